@@ -19,6 +19,16 @@ MITDB_SAMPLE = (
     *("116", "117", "118", "119", "121", "122", "123", "124", "200", "201"),
     *("202", "203", "205", "207", "208", "209", "210", "212", "213", "214"),
 )
+# The division of de Chazal et al. (2004), which leaves out the four records with a pacemaker.
+DS1 = (
+    *("101", "106", "108", "109", "112", "114", "115", "116", "118", "119", "122"),
+    *("124", "201", "203", "205", "207", "208", "209", "215", "220", "223", "230"),
+)
+DS2 = (
+    *("100", "103", "105", "111", "113", "117", "121", "123", "200", "202", "210"),
+    *("212", "213", "214", "219", "221", "222", "228", "231", "232", "233", "234"),
+)
+INCART = tuple(f"I{number:02}" for number in range(1, 76))
 
 
 def _files(beats: Records, signals: Records) -> Files:
@@ -45,6 +55,15 @@ _NEEDS = {
         "quick": _files(
             beats={"nsr2db": NSR2DB, "chf2db": CHF2DB, "nsrdb": NSRDB, "chfdb": CHFDB}, signals={}
         )
+    },
+    "beats_stockwell": {
+        "quick": _files(
+            beats={"mitdb": DS1 + DS2, "incartdb": INCART}, signals={"mitdb": DS1 + DS2}
+        ),
+        "paper": _files(
+            beats={"mitdb": DS1 + DS2, "incartdb": INCART},
+            signals={"mitdb": DS1 + DS2, "incartdb": INCART},
+        ),
     },
 }
 

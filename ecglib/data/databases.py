@@ -1,5 +1,6 @@
 """The PhysioNet databases that the book reads."""
 
+import re
 from dataclasses import dataclass
 
 from ecglib.errors import DataError
@@ -17,6 +18,7 @@ class Database:
 
 DATABASES = {
     "mitdb": Database("MIT-BIH Arrhythmia", "atr"),
+    "incartdb": Database("St Petersburg INCART 12-lead Arrhythmia", "atr"),
     "nstdb": Database("MIT-BIH Noise Stress Test", None),
     "nsr2db": Database("Normal Sinus Rhythm RR Interval", "ecg", "normal"),
     "chf2db": Database("Congestive Heart Failure RR Interval", "ecg"),
@@ -39,8 +41,13 @@ def folder_of(database: str) -> str:
     return f"{database}/{describe(database).version}"
 
 
-def person_of(database: str, record: str) -> str:
-    """The name under which a record's person is known throughout the book."""
+def person_of(database: str, record: str, comments: str = "") -> str:
+    """The name under which a record's person is known throughout the book.
+
+    INCART has several records of most people, and numbers them in its headers' ``comments``.
+    """
+    if database == "incartdb" and (number := re.search(r"\bpatient (\d+)", comments)):
+        return f"incartdb/patient{int(number[1]):02}"
     name = f"{database}/{record}"
     return _SAME_PERSON.get(name, name)
 

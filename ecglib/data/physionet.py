@@ -43,12 +43,13 @@ def load_ecg(database: str, record: str, seconds: float | None = None) -> Ecg:
             f"wfdb cannot read {database}/{record}.dat ({error}); "
             "a mirror may hold only its start, so ask for fewer seconds."
         ) from None
-    return Ecg(person_of(database, record), read.p_signal, float(read.fs), tuple(read.sig_name))
+    person = person_of(database, record, " ".join(header.comments))
+    return Ecg(person, read.p_signal, float(read.fs), tuple(read.sig_name))
 
 
 def read_age(comments: str) -> float:
-    """The age in a header's comments, written "Age: 64" or "64 F". NaN if it is not given."""
-    match = re.search(r"(?:Age: *|^ *)(\d+(?:\.\d+)?)", comments)
+    """The age in a header's comments, written "Age: 64", "<age>: 64" or "64 F", or else NaN."""
+    match = re.search(r"(?:Age: *|<age>: *|^ *)(\d+(?:\.\d+)?)", comments)
     return float(match[1]) if match else float("nan")
 
 
@@ -71,7 +72,7 @@ def _as_beats(database: str, record: Path, parsed: Path) -> Beats:
     nyha = re.search(r"NYHA class: *(\S+)", comments)
     is_beat = np.isin(symbols, BEAT_SYMBOLS)
     return Beats(
-        person=person_of(database, record.name),
+        person=person_of(database, record.name, comments),
         time_s=samples[is_beat] / header.fs,
         symbols=symbols[is_beat],
         age=read_age(comments),

@@ -1,12 +1,12 @@
 """Cross-validation that pools the predictions of all folds."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from ecglib.evaluation.jobs import run_jobs
+from ecglib.evaluation.jobs import Arrays, run_jobs
 from ecglib.evaluation.one_fold import fit_and_predict
 from ecglib.evaluation.splits import Split
 
@@ -40,9 +40,26 @@ def out_of_fold(
     Give ``people`` only to an estimator whose ``fit`` and ``predict_proba`` take it. With
     ``resume``, finished folds are kept in the cache and a stopped run carries on.
     """
-    calls = [(estimator, X, y, train, test, people) for train, test in splits]
-    folds = run_jobs(fit_and_predict, calls, resume)
-    classes, tables = np.unique(y), []
+    return out_of_fold_each(estimator, {"": X}, y, splits, people=people, resume=resume)[""]
+
+
+def out_of_fold_each(
+    estimator: Any,
+    inputs: Mapping[str, Any],
+    y: np.ndarray,
+    splits: Sequence[Split],
+    *,
+    people: np.ndarray | None = None,
+    resume: bool = False,
+) -> dict[str, Predictions]:
+    """``out_of_fold`` for several descriptions of the same rows, with all folds side by side."""
+    calls = [(estimator, X, y, *split, people) for X in inputs.values() for split in splits]
+    folds = iter(run_jobs(fit_and_predict, calls, resume))
+    return {name: _pool([next(folds) for _ in splits], np.unique(y), splits) for name in inputs}
+
+
+def _pool(folds: list[Arrays], classes: np.ndarray, splits: Sequence[Split]) -> Predictions:
+    tables = []
     for fold in folds:
         # A class that a fold never saw in training keeps a probability of zero there.
         table = np.zeros((len(fold["probabilities"]), len(classes)))

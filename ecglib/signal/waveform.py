@@ -1,9 +1,10 @@
-"""Filtering an ECG, adding noise to it, and cutting it into beats."""
+"""Filtering and resampling an ECG, adding noise to it, and cutting it into beats."""
 
 from collections.abc import Sequence
+from fractions import Fraction
 
 import numpy as np
-from scipy.signal import butter, sosfiltfilt
+from scipy.signal import butter, resample_poly, sosfiltfilt
 
 from ecglib.data.records import Beats, Ecg
 
@@ -17,6 +18,12 @@ def band_pass(
     return sosfiltfilt(
         butter(2, [low_hz, high_hz], "bandpass", fs=fs, output="sos"), signal, axis=0
     )
+
+
+def resample(signal: np.ndarray, fs: float, new_fs: float) -> np.ndarray:
+    """Change the rate along the first axis, filtering out what the new rate cannot hold."""
+    ratio = Fraction(new_fs / fs).limit_denominator(2000)
+    return resample_poly(signal, ratio.numerator, ratio.denominator, padtype="edge")
 
 
 def add_noise(signal: np.ndarray, noise: np.ndarray, snr_db: float) -> np.ndarray:
