@@ -8,6 +8,7 @@ parts:
   - caption: Papers
     chapters:
       - file: book/heart_failure_rr
+      - file: book/beats_stockwell
   - caption: Manual
     chapters:
       - file: book/install

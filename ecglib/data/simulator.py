@@ -17,6 +17,7 @@ SEVERITY = {"I": 0.6, "II": 0.8, "III": 1.0, "III-IV": 1.3}
 # Repeated over chf2db's 29 records, this gives the real 4, 8 and 17 people a class.
 NYHA_CYCLE = ("III", "II", "III", "III", "I", "III", "II")
 ECG_HZ = 360.0
+ARRHYTHMIA = ("mitdb", "incartdb")  # half-hour records with many ectopic beats
 
 # A wave is a bell curve: its time from the R peak (s), its width (s) and its height (mV).
 NORMAL_WAVES = [
@@ -31,17 +32,19 @@ NOISE_BANDS_HZ = {"bw": (0.05, 0.6), "em": (1.0, 10.0), "ma": (5.0, 100.0)}
 
 
 def simulate_beats(database: str, record: str) -> Beats:
-    """A stand-in for a record's annotations: half an hour for mitdb, otherwise most of a day."""
+    """A stand-in for a record's annotations: half an hour of arrhythmia, or most of a day."""
     person, diagnosis = _person(database, record), _diagnosis(database, record)
     traits, chance = _generator(person, "rhythm"), _generator(database, record)
-    count, fs = (2200, ECG_HZ) if database == "mitdb" else (80_000, 128.0)
+    count, fs = (2200, ECG_HZ) if database in ARRHYTHMIA else (80_000, 128.0)
     # How ill the rhythm looks. Some patients look well, and some healthy people do not.
     illness = SEVERITY.get(diagnosis, 0.0) + traits.normal(0, 0.4)
     rr_s = _sinus_rhythm(count, illness, traits, chance)
     early_share = np.exp(traits.normal(-6.5 + 2 * illness, 1.2))
-    if database == "mitdb":
+    if database in ARRHYTHMIA:
         early_share = traits.uniform(0.02, 0.12)
     rr_s, symbols = _add_early_beats(rr_s, min(early_share, 0.15), traits.uniform(0.6, 0.8), chance)
+    if database in ARRHYTHMIA:  # a fusion beat comes on time, between the slots of early beats
+        symbols[(np.arange(count) % 3 == 0) & (chance.random(count) < 0.02)] = "F"
     age = round(np.clip(traits.normal(35 if database == "nsrdb" else 60, 12), 20, 89))
     return Beats(person, np.round(np.cumsum(rr_s) * fs) / fs, symbols, float(age), diagnosis)
 
@@ -55,13 +58,14 @@ def simulate_ecg(database: str, record: str, seconds: float | None = None) -> Ec
         return Ecg(person, np.column_stack(noise), ECG_HZ, ("noise1", "noise2"))
     beats, traits, leads = simulate_beats(database, record), _generator(person, "shape"), []
     samples = np.round(beats.time_s * ECG_HZ).astype(int)
+    inside = samples < length
+    ventricular = ((beats.symbols == "V") + 0.5 * (beats.symbols == "F"))[inside]
     for gain in (1.0, 0.6):
         lead = 0.04 * _band_noise(length, NOISE_BANDS_HZ["bw"], chance)
         lead += chance.normal(0, 0.01, length)
-        for ventricular, shape in zip((False, True), _beat_shapes(traits), strict=True):
-            at = samples[((beats.symbols == "V") == ventricular) & (samples < length)]
+        for share, shape in zip((1 - ventricular, ventricular), _beat_shapes(traits), strict=True):
             pulses = np.zeros(length)
-            pulses[at] = gain * chance.normal(1, 0.04, len(at))
+            pulses[samples[inside]] = gain * share * chance.normal(1, 0.04, len(share))
             lead += fftconvolve(pulses, shape, mode="same")
         leads.append(lead)
     return Ecg(person, np.column_stack(leads), ECG_HZ, ("MLII", "V5"))

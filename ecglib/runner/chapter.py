@@ -1,6 +1,8 @@
 """A notebook's bookkeeping: its data source, its metrics, and the recorded run beside them."""
 
+import math
 import os
+from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -49,26 +51,36 @@ class Run:
 
     def table(self, rows: dict[str, str], caption: str, spec: str = ".3f") -> None:
         """Show metrics, by title and name, beside the paper's and the recorded run's."""
-        paper = paper_figures(self.results.chapter).get("metrics", {})
-        columns = {}
-        if any(name in paper for name in rows.values()):
-            columns["paper"] = {name: entry["value"] for name, entry in paper.items()}
-        if self.reference is not self.results:
-            columns["recorded reference run"] = self.reference.metrics
-
-        def show(shown: dict[str, Any], caption: str) -> None:
+        for sources, said in self._tables(rows.values(), caption):
             cells = {
                 heading: [format(found[n], spec) if n in found else "–" for n in rows.values()]
-                for heading, found in shown.items()
+                for heading, found in sources.items()
             }
-            show_table(pd.DataFrame(cells, index=list(rows)), caption)
+            show_table(pd.DataFrame(cells, index=list(rows)), said)
 
+    def grid(self, rows: dict[str, str], columns: dict[str, str], caption: str) -> None:
+        """The same for many metrics, named ``row.column``, and without their intervals."""
+        names = [f"{row}.{column}" for row in rows.values() for column in columns.values()]
+        for sources, said in self._tables(names, caption):
+            cells = {
+                (title, heading): [_brief(found.get(f"{row}.{name}")) for name in columns.values()]
+                for title, row in rows.items()
+                for heading, found in sources.items()
+            }
+            table = pd.DataFrame(cells, index=list(columns)).T
+            show_table(table[(table != "–").any(axis=1)], said)
+
+    def _tables(self, names: Iterable[str], caption: str) -> list[tuple[dict[str, Any], str]]:
+        """Whose figures go in each table, and its caption. Simulated ones stand alone."""
+        paper, real = paper_figures(self.results.chapter).get("metrics", {}), {}
+        if any(name in paper for name in names):
+            real["paper"] = {name: entry["value"] for name, entry in paper.items()}
+        if self.reference is not self.results:
+            real["recorded reference run"] = self.reference.metrics
         if not self.source.simulated:
-            show(columns | {f"this page ({self.results.profile})": self.results.metrics}, caption)
-            return
-        if columns:
-            show(columns, f"{caption} Real data.")
-        show({"this page (simulated)": self.results.metrics}, f"SIMULATED data. {caption}")
+            return [(real | {f"this page ({self.results.profile})": self.results.metrics}, caption)]
+        own = ({"this page (simulated)": self.results.metrics}, f"SIMULATED data. {caption}")
+        return [(real, f"{caption} Real data."), own] if real else [own]
 
     def finish(self, model: dict[str, Any] | None = None) -> None:
         """Hand the results, and any model to ship, to ``ecgbook``. In JupyterLab, do nothing."""
@@ -123,3 +135,8 @@ def recorded_path(chapter: str) -> Path:
 def recorded(chapter: str) -> Results:
     """A chapter's recorded reference run."""
     return read_results(recorded_path(chapter))
+
+
+def _brief(figure: Estimate | float | None) -> str:
+    value = figure.value if isinstance(figure, Estimate) else figure
+    return "–" if value is None or math.isnan(value) else f"{value:.3f}"
