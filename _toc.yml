@@ -9,6 +9,7 @@ parts:
     chapters:
       - file: book/heart_failure_rr
       - file: book/beats_stockwell
+      - file: book/harper
   - caption: Manual
     chapters:
       - file: book/install

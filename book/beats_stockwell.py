@@ -400,7 +400,7 @@ show_table(
 # them, since all of them together would take 1.4 GB for each transform.
 
 # %%
-from ecglib.evaluation.folds import out_of_fold, out_of_fold_each
+from ecglib.evaluation.folds import out_of_fold, side_by_side
 from ecglib.evaluation.scores import Tally, tally
 from ecglib.evaluation.splits import person_folds, random_folds
 from ecglib.signal.stockwell import ImageSet
@@ -410,7 +410,7 @@ images = {name: ImageSet(X[few], fs, (window,)) for name, window in windows.item
 
 network = ImageNetwork(width, epochs_mixed, thin, momentum, random_state=seed)
 folds = random_folds(y[few], 5, seed)[:mixed_folds_run]
-mixed = out_of_fold_each(network, images, y[few], folds, resume=resume)
+mixed = side_by_side({t: (network, images[t], y[few], folds) for t in images}, resume=resume)
 
 
 # %% jupyter={"source_hidden": true} tags=["remove-input"]
@@ -480,7 +480,8 @@ class_windows = tuple(fit_window(beats, fs, generations, seed) for beats in of_c
 answers = np.array([classes.index(label) for label in y[few]])
 images["per_class"] = ImageSet(X[few], fs, class_windows, answers)  # the leak
 
-on_ds2 = out_of_fold_each(network, images, y[few], to_ds2, people=people[few], resume=resume)
+experiments = {name: (network, images[name], y[few], to_ds2) for name in images}
+on_ds2 = side_by_side(experiments, people=people[few], resume=resume)
 
 # %% jupyter={"source_hidden": true} tags=["remove-input"]
 record_networks("ds2", on_ds2, records)
@@ -633,7 +634,7 @@ paces = {
     "median of 9 beats": around.rolling(9, center=True, min_periods=1).median(),
     "85th percentile of 301": around.rolling(301, center=True, min_periods=1).quantile(0.85),
 }
-last = slice(-400, None) if minutes <= 10 else slice(650, 1050)
+last = slice(600, 1000) if len(strip.rr_s) >= 1000 else slice(-400, None)
 show(
     beat_plots.against_pace(
         strip.rr_s[last], its_labels[last], {t: p.to_numpy()[last] for t, p in paces.items()}
@@ -650,7 +651,7 @@ show(
 # from it.
 
 # %%
-from ecglib.signal.beat_features import beat_features, usual_beats
+from ecglib.signal.beat_features import usual_beats
 
 strip, its_labels = strips[DS1.index("208")], labels[DS1.index("208")]
 qrs = strip.part("qrs")  # beat, time, lead

@@ -4,14 +4,16 @@ import hashlib
 import re
 import threading
 from collections.abc import Iterable
+from functools import lru_cache
 from multiprocessing.pool import ThreadPool
 from pathlib import Path
 
 from filelock import FileLock
 from tqdm import tqdm
 
-from ecglib.data.databases import folder_of
+from ecglib.data.databases import START, folder_of
 from ecglib.data.download import PHYSIONET, REMEDY, download, origin, origin_name, sha256
+from ecglib.data.starts import fetch_start, start_checksums
 from ecglib.errors import DataError, UnreachableError
 from ecglib.storage import cache_root, replacing
 
@@ -30,13 +32,19 @@ def cache_folder(database: str) -> Path:
 def read_listing(path: Path) -> dict[str, str]:
     """The checksum of each file in a ``SHA256SUMS.txt``. Empty if there is no such list."""
     text = path.read_text(encoding="utf-8", errors="replace") if path.is_file() else ""
+    return dict(_parse_listing(text))
+
+
+@lru_cache(maxsize=4)  # a list can have 90,000 lines, and is consulted for every record
+def _parse_listing(text: str) -> dict[str, str]:
     lines = re.findall(r"^([0-9a-f]{64}) [ *]?(\S.*?)\s*$", text, flags=re.MULTILINE)
     return {name: checksum for checksum, name in lines}
 
 
 def checksums(database: str) -> dict[str, str]:
-    """The checksums that the source gave when it was last asked."""
-    return read_listing(cache_folder(database) / LISTING)
+    """The checksums that the source gave when it was last asked, and those of cached starts."""
+    listed = read_listing(cache_folder(database) / LISTING)
+    return listed | start_checksums(cache_folder(database), listed)
 
 
 def absent(database: str, names: Iterable[str]) -> list[str]:
@@ -67,6 +75,8 @@ def fetch(database: str, names: Iterable[str]) -> Path:
         folder.mkdir(parents=True, exist_ok=True)
         remove_damaged(database)
         _refresh_listing(database)
+        headers = [f"{Path(name).stem}.hea" for name in names if name.startswith(START)]
+        _download_all(database, absent(database, headers))  # a start is checked against its header
         _download_all(database, absent(database, names))
     except OSError as error:
         raise DataError(
@@ -105,7 +115,7 @@ def _refresh_listing(database: str) -> None:
 
 def _download_all(database: str, names: list[str]) -> None:
     folder, known, stop = cache_folder(database), checksums(database), threading.Event()
-    for name in names:
+    for name in (name.removeprefix(START) for name in names):
         if name not in known:
             raise DataError(
                 f"{folder_of(database)}/{name} is not among the files of {origin_name()}; "
@@ -116,8 +126,12 @@ def _download_all(database: str, names: list[str]) -> None:
         target = folder / name
         target.parent.mkdir(parents=True, exist_ok=True)
         with FileLock(f"{target}.lock"):
-            if not _intact(target, known[name]):  # another process may have just fetched it
-                target.unlink(missing_ok=True)
+            if not absent(database, [name]):
+                return  # another process has just fetched it
+            target.unlink(missing_ok=True)
+            if name.startswith(START):
+                fetch_start(database, target, known[target.name], stop)
+            else:
                 download(f"{folder_of(database)}/{name}", target, known[name], stop)
 
     # This pool's threads do not hold up Ctrl-C while they wait on a slow server.

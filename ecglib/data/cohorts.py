@@ -1,6 +1,9 @@
 """The records that each chapter uses, named so that every reader runs on the same people."""
 
-from ecglib.data.databases import beat_files, signal_files
+import tomllib
+from importlib import resources
+
+from ecglib.data.databases import START_S, beat_files, signal_files
 
 Records = dict[str, tuple[str, ...]]  # by database
 Files = dict[str, list[str]]  # by database
@@ -29,6 +32,18 @@ DS2 = (
     *("212", "213", "214", "219", "221", "222", "228", "231", "232", "233", "234"),
 )
 INCART = tuple(f"I{number:02}" for number in range(1, 76))
+MITDB = tuple(sorted((*DS1, *DS2, "102", "104", "107", "217")))
+QTDB_NORMAL = tuple(f"sel{record}" for record in (*NSRDB[:9], "17453"))  # excerpts of nsrdb
+_CHAPMAN = tomllib.loads(resources.files("ecglib.data").joinpath("chapman.toml").read_text("utf-8"))
+CHAPMAN_SINUS, CHAPMAN_FIBRILLATION = tuple(_CHAPMAN["sinus"]), tuple(_CHAPMAN["fibrillation"])
+
+# By class: its database and records. The second is what the recorded runs had at hand.
+HARPER_FULL = {"ARR": ("mitdb", MITDB), "CHF": ("chfdb", CHFDB), "NSR": ("nsrdb", NSRDB)}
+HARPER_AT_HAND = HARPER_FULL | {
+    "CHF": ("chfdb", tuple(record for record in CHFDB if record != "chf04")),
+    "NSR": ("qtdb", QTDB_NORMAL),
+}
+_HARPER_TESTS = {"nstdb": NOISES, "ecg-arrhythmia": CHAPMAN_SINUS + CHAPMAN_FIBRILLATION}
 
 
 def _files(beats: Records, signals: Records) -> Files:
@@ -36,7 +51,8 @@ def _files(beats: Records, signals: Records) -> Files:
     for database, records in beats.items():
         files[database] += [name for record in records for name in beat_files(database, record)]
     for database, records in signals.items():
-        files[database] += [name for record in records for name in signal_files(record)]
+        for record in records:
+            files[database] += signal_files(record, database, START_S)
     return {database: sorted(set(names)) for database, names in files.items()}
 
 
@@ -64,6 +80,10 @@ _NEEDS = {
             beats={"mitdb": DS1 + DS2, "incartdb": INCART},
             signals={"mitdb": DS1 + DS2, "incartdb": INCART},
         ),
+    },
+    "harper": {
+        profile: _files(beats={"mitdb": MITDB}, signals=dict(cohort.values()) | _HARPER_TESTS)
+        for profile, cohort in (("quick", HARPER_AT_HAND), ("paper", HARPER_FULL))
     },
 }
 

@@ -14,6 +14,10 @@ class Database:
     annotator: str | None  # the suffix of its beat annotations
     diagnosis: str = "unknown"  # of everyone in it, unless a header gives an NYHA class
     version: str = "1.0.0"
+    signal_suffix: str = "dat"
+    day_long: bool = (
+        False  # so large that only the start of a signal file is fetched, if it will do
+    )
 
 
 DATABASES = {
@@ -22,10 +26,13 @@ DATABASES = {
     "nstdb": Database("MIT-BIH Noise Stress Test", None),
     "nsr2db": Database("Normal Sinus Rhythm RR Interval", "ecg", "normal"),
     "chf2db": Database("Congestive Heart Failure RR Interval", "ecg"),
-    "nsrdb": Database("MIT-BIH Normal Sinus Rhythm", "atr", "normal"),
-    "chfdb": Database("BIDMC Congestive Heart Failure", "ecg"),
+    "nsrdb": Database("MIT-BIH Normal Sinus Rhythm", "atr", "normal", day_long=True),
+    "chfdb": Database("BIDMC Congestive Heart Failure", "ecg", day_long=True),
+    "qtdb": Database("QT", "atr"),
+    "ecg-arrhythmia": Database("Chapman-Shaoxing 12-lead", None, signal_suffix="mat"),
 }
 
+START, START_S = "start/", 512  # "start/x.dat" names the first 512 s of the file "x.dat"
 _SAME_PERSON = {"mitdb/202": "mitdb/201"}  # two excerpts of one tape, as 202's header says
 
 
@@ -48,7 +55,9 @@ def person_of(database: str, record: str, comments: str = "") -> str:
     """
     if database == "incartdb" and (number := re.search(r"\bpatient (\d+)", comments)):
         return f"incartdb/patient{int(number[1]):02}"
-    name = f"{database}/{record}"
+    if database == "qtdb" and re.fullmatch(r"sel1[67]\d{3}", record):
+        return f"nsrdb/{record.removeprefix('sel')}"  # an excerpt of that record
+    name = f"{database}/{record.rpartition('/')[2]}"
     return _SAME_PERSON.get(name, name)
 
 
@@ -60,6 +69,8 @@ def beat_files(database: str, record: str) -> list[str]:
     return [f"{record}.hea", f"{record}.{annotator}"]
 
 
-def signal_files(record: str) -> list[str]:
-    """The files that hold a record's waveform."""
-    return [f"{record}.hea", f"{record}.dat"]
+def signal_files(record: str, database: str = "mitdb", seconds: float | None = None) -> list[str]:
+    """The files that hold a record's waveform, whole or for its first ``seconds``."""
+    known = describe(database)
+    part = START if known.day_long and seconds is not None and seconds <= START_S else ""
+    return [f"{record}.hea", f"{part}{record}.{known.signal_suffix}"]

@@ -50,11 +50,16 @@ def sha256(path: Path) -> str:
 
 
 def download(
-    name: str, target: Path, checksum: str | None, stop: threading.Event | None = None
+    name: str,
+    target: Path,
+    checksum: str | None,
+    stop: threading.Event | None = None,
+    first: int | None = None,
 ) -> None:
     """Bring the origin's file ``name`` to ``target``, which appears only when whole and right.
 
     Bytes collect in ``target.part``, so a later call carries on where this one stopped.
+    With ``first``, no more than that many bytes are asked for, and there can be no checksum.
     """
     if os.environ.get("ECGLIB_OFFLINE"):
         raise UnreachableError(f"{name} is not cached; unset ECGLIB_OFFLINE to download it.")
@@ -64,7 +69,7 @@ def download(
         if checksum is None:
             part.unlink(missing_ok=True)  # nothing could show that two pieces belong together
         try:
-            _transfer(name, part, stop or threading.Event())
+            _transfer(name, part, stop or threading.Event(), first)
             _verify(part, checksum)
         except _TryAgain as cause:
             failures += _size(part) <= furthest
@@ -89,19 +94,21 @@ def _missing(name: str) -> DataError:
     )
 
 
-def _transfer(name: str, part: Path, stop: threading.Event) -> None:
+def _transfer(name: str, part: Path, stop: threading.Event, first: int | None) -> None:
     root = origin()
     if isinstance(root, Path):
-        _copy(root, name, part)
+        _copy(root, name, part, first)
         return
     # Compression would make the byte positions of a resumed download meaningless.
     headers = {"Accept-Encoding": "identity"}
-    if _size(part):
+    if first is not None:
+        headers["Range"] = f"bytes=0-{first - 1}"
+    elif _size(part):
         headers["Range"] = f"bytes={_size(part)}-"
     try:
         url = f"{root}/{quote(name)}"
         with requests.get(url, headers=headers, stream=True, timeout=TIMEOUT_S) as answer:
-            _save(answer, name, part, stop)
+            _save(answer, name, part, stop, first)
     except requests.exceptions.SSLError:
         raise _TryAgain("TLS failed (behind a proxy, set REQUESTS_CA_BUNDLE)") from None
     except requests.Timeout:
@@ -110,7 +117,7 @@ def _transfer(name: str, part: Path, stop: threading.Event) -> None:
         raise _TryAgain("the connection failed or was cut") from None
 
 
-def _copy(root: Path, name: str, part: Path) -> None:
+def _copy(root: Path, name: str, part: Path, first: int | None) -> None:
     try:
         original = (root / name).open("rb")
     except (FileNotFoundError, NotADirectoryError):
@@ -118,10 +125,15 @@ def _copy(root: Path, name: str, part: Path) -> None:
     except OSError as error:
         raise _TryAgain(f"it cannot be read ({error.strerror})") from None
     with original, part.open("wb") as file:
-        shutil.copyfileobj(original, file)
+        if first is None:
+            shutil.copyfileobj(original, file)
+        else:
+            file.write(original.read(first))
 
 
-def _save(answer: requests.Response, name: str, part: Path, stop: threading.Event) -> None:
+def _save(
+    answer: requests.Response, name: str, part: Path, stop: threading.Event, first: int | None
+) -> None:
     status = answer.status_code
     if status in (HTTPStatus.NOT_FOUND, HTTPStatus.GONE):
         raise _missing(name)
@@ -134,6 +146,9 @@ def _save(answer: requests.Response, name: str, part: Path, stop: threading.Even
     with part.open(mode, buffering=0) as file:
         for piece in answer.iter_content(16_384):
             file.write(piece)
+            if first is not None and file.tell() >= first:
+                file.truncate(first)
+                return
             if stop.is_set():
                 raise DataError(f"The download of {name} was stopped; run again to resume it.")
 

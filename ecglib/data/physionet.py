@@ -22,7 +22,7 @@ def load_beats(database: str, records: Sequence[str]) -> list[Beats]:
     known, annotator = checksums(database), describe(database).annotator
     # wfdb needs most of a second for a day's annotations, so what it finds is kept. The name
     # holds all that the content depends on: the file and the parser.
-    store = cache_root() / "parsed" / f"wfdb-{wfdb.__version__}"
+    store = cache_root() / "parsed" / f"wfdb-{wfdb.__version__}-with-rhythms"
     kept = {record: store / f"{known[f'{record}.{annotator}']}.npz" for record in records}
     todo = [record for record, path in kept.items() if read_arrays(path) is None]
     jobs = (delayed(_parse)(folder / record, annotator, kept[record]) for record in todo)
@@ -33,14 +33,15 @@ def load_beats(database: str, records: Sequence[str]) -> list[Beats]:
 
 def load_ecg(database: str, record: str, seconds: float | None = None) -> Ecg:
     """A record's waveform, whole or for its first ``seconds``."""
-    path = str(fetch(database, signal_files(record)) / record)
+    names = signal_files(record, database, seconds)
+    path = str((fetch(database, names) / names[1]).with_suffix(""))
     try:
         header = wfdb.rdheader(path)
         end = None if seconds is None else min(round(seconds * header.fs), header.sig_len)
         read = wfdb.rdrecord(path, sampto=end)
     except (ValueError, IndexError) as error:
         raise DataError(
-            f"wfdb cannot read {database}/{record}.dat ({error}); "
+            f"wfdb cannot read {database}/{names[1]} ({error}); "
             "a mirror may hold only its start, so ask for fewer seconds."
         ) from None
     person = person_of(database, record, " ".join(header.comments))
@@ -61,12 +62,16 @@ def _parse(record: Path, annotator: str, keep_as: Path) -> None:
             f"wfdb cannot read {record.name}.{annotator} ({error}); try another ECGLIB_MIRROR."
         ) from None
     steps = np.diff(annotations.sample, prepend=0)  # small numbers, which compress well
-    write_arrays(keep_as, {"steps": steps, "symbols": np.array(annotations.symbol, dtype=str)})
+    symbols = np.array(annotations.symbol, dtype=str)
+    # A change of rhythm is the mark "+", with a note such as "(AFIB".
+    notes = [annotations.aux_note[at].strip("(\0") for at in np.flatnonzero(symbols == "+")]
+    write_arrays(keep_as, {"steps": steps, "symbols": symbols, "rhythms": np.array(notes, str)})
 
 
 def _as_beats(database: str, record: Path, parsed: Path) -> Beats:
     with np.load(parsed) as annotations:
         samples, symbols = annotations["steps"].cumsum(), annotations["symbols"]
+        rhythms = annotations["rhythms"].tolist()
     header = wfdb.rdheader(str(record))
     comments = " ".join(header.comments)
     nyha = re.search(r"NYHA class: *(\S+)", comments)
@@ -77,4 +82,5 @@ def _as_beats(database: str, record: Path, parsed: Path) -> Beats:
         symbols=symbols[is_beat],
         age=read_age(comments),
         diagnosis=nyha[1] if nyha else describe(database).diagnosis,
+        rhythms=tuple(zip((samples[symbols == "+"] / header.fs).tolist(), rhythms, strict=True)),
     )

@@ -1,6 +1,6 @@
 """What a loader returns: a person's beats, or a stretch of their ECG."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -17,6 +17,13 @@ class Beats:
     symbols: np.ndarray  # one WFDB code a beat: N normal, V ventricular, A atrial, ...
     age: float = float("nan")  # years
     diagnosis: str = "unknown"  # "normal", or an NYHA class such as "II" or "III-IV"
+    # Where each annotated rhythm begins, in rising order: (seconds, code), such as N or AFIB.
+    rhythms: tuple[tuple[float, str], ...] = field(default=(), repr=False)
+
+    def rhythm_at(self, time_s: np.ndarray) -> np.ndarray:
+        """The rhythm's code at each time. The first one reaches back to the start; none is N."""
+        starts_s, codes = zip(*(self.rhythms or [(0.0, "N")]), strict=True)
+        return np.array(codes)[np.searchsorted(starts_s[1:], time_s, side="right")]
 
     @property
     def rr_ms(self) -> np.ndarray:

@@ -18,6 +18,9 @@ SEVERITY = {"I": 0.6, "II": 0.8, "III": 1.0, "III-IV": 1.3}
 NYHA_CYCLE = ("III", "II", "III", "III", "I", "III", "II")
 ECG_HZ = 360.0
 ARRHYTHMIA = ("mitdb", "incartdb")  # half-hour records with many ectopic beats
+SHORT = ("qtdb", "ecg-arrhythmia")  # no longer than that either
+# Each database's recorder has a gain and a level of hiss (mV) of its own, for a model to find.
+RECORDERS = {"chfdb": (1.3, 0.02), "qtdb": (1.5, 0.006), "nsrdb": (1.5, 0.006)}
 
 # A wave is a bell curve: its time from the R peak (s), its width (s) and its height (mV).
 NORMAL_WAVES = [
@@ -35,7 +38,7 @@ def simulate_beats(database: str, record: str) -> Beats:
     """A stand-in for a record's annotations: half an hour of arrhythmia, or most of a day."""
     person, diagnosis = _person(database, record), _diagnosis(database, record)
     traits, chance = _generator(person, "rhythm"), _generator(database, record)
-    count, fs = (2200, ECG_HZ) if database in ARRHYTHMIA else (80_000, 128.0)
+    count, fs = (2200, ECG_HZ) if database in ARRHYTHMIA + SHORT else (80_000, 128.0)
     # How ill the rhythm looks. Some patients look well, and some healthy people do not.
     illness = SEVERITY.get(diagnosis, 0.0) + traits.normal(0, 0.4)
     rr_s = _sinus_rhythm(count, illness, traits, chance)
@@ -52,7 +55,8 @@ def simulate_beats(database: str, record: str) -> Beats:
 def simulate_ecg(database: str, record: str, seconds: float | None = None) -> Ecg:
     """Two leads that follow ``simulate_beats``, for up to half an hour. For nstdb, noise."""
     person, chance = _person(database, record), _generator(database, record, "noise")
-    length = round(min(1800 if seconds is None else seconds, 1800) * ECG_HZ)
+    longest_s = 10 if database == "ecg-arrhythmia" else 1800
+    length = round(min(seconds or longest_s, longest_s) * ECG_HZ)
     if database == "nstdb":
         noise = [0.3 * _band_noise(length, NOISE_BANDS_HZ[record], chance) for _ in range(2)]
         return Ecg(person, np.column_stack(noise), ECG_HZ, ("noise1", "noise2"))
@@ -60,15 +64,17 @@ def simulate_ecg(database: str, record: str, seconds: float | None = None) -> Ec
     samples = np.round(beats.time_s * ECG_HZ).astype(int)
     inside = samples < length
     ventricular = ((beats.symbols == "V") + 0.5 * (beats.symbols == "F"))[inside]
-    for gain in (1.0, 0.6):
+    strength, hiss_mv = RECORDERS.get(database, (1.0, 0.01))
+    for gain in (strength, 0.6 * strength):
         lead = 0.04 * _band_noise(length, NOISE_BANDS_HZ["bw"], chance)
-        lead += chance.normal(0, 0.01, length)
+        lead += chance.normal(0, hiss_mv, length)
         for share, shape in zip((1 - ventricular, ventricular), _beat_shapes(traits), strict=True):
             pulses = np.zeros(length)
             pulses[samples[inside]] = gain * share * chance.normal(1, 0.04, len(share))
             lead += fftconvolve(pulses, shape, mode="same")
         leads.append(lead)
-    return Ecg(person, np.column_stack(leads), ECG_HZ, ("MLII", "V5"))
+    names = ("II", "V1") if database == "ecg-arrhythmia" else ("MLII", "V5")
+    return Ecg(person, np.column_stack(leads), ECG_HZ, names)
 
 
 def _person(database: str, record: str) -> str:

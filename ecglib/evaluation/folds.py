@@ -40,22 +40,26 @@ def out_of_fold(
     Give ``people`` only to an estimator whose ``fit`` and ``predict_proba`` take it. With
     ``resume``, finished folds are kept in the cache and a stopped run carries on.
     """
-    return out_of_fold_each(estimator, {"": X}, y, splits, people=people, resume=resume)[""]
+    return side_by_side({0: (estimator, X, y, splits)}, people=people, resume=resume)[0]
 
 
-def out_of_fold_each(
-    estimator: Any,
-    inputs: Mapping[str, Any],
-    y: np.ndarray,
-    splits: Sequence[Split],
+def side_by_side(
+    experiments: Mapping[Any, tuple[Any, Any, np.ndarray, Sequence[Split]]],
     *,
     people: np.ndarray | None = None,
     resume: bool = False,
-) -> dict[str, Predictions]:
-    """``out_of_fold`` for several descriptions of the same rows, with all folds side by side."""
-    calls = [(estimator, X, y, *split, people) for X in inputs.values() for split in splits]
+) -> dict[Any, Predictions]:
+    """``out_of_fold`` for each ``(estimator, X, y, splits)``, with all their folds in one queue."""
+    calls = [
+        (estimator, X, y, train, test, people)
+        for estimator, X, y, splits in experiments.values()
+        for train, test in splits
+    ]
     folds = iter(run_jobs(fit_and_predict, calls, resume))
-    return {name: _pool([next(folds) for _ in splits], np.unique(y), splits) for name in inputs}
+    return {
+        name: _pool([next(folds) for _ in splits], np.unique(y), splits)
+        for name, (_, _, y, splits) in experiments.items()
+    }
 
 
 def _pool(folds: list[Arrays], classes: np.ndarray, splits: Sequence[Split]) -> Predictions:

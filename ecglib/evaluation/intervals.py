@@ -44,6 +44,11 @@ def resample(groups: np.ndarray, seed: int = 0) -> np.ndarray:
     return times
 
 
+def observed_and_resampled(groups: np.ndarray) -> np.ndarray:
+    """``resample``, below a first row that takes each person once."""
+    return np.vstack([np.ones(len(groups)), resample(groups)])
+
+
 def person_auc(ill: np.ndarray, scores: np.ndarray) -> Estimate:
     """The chance that an ill person scores above a healthy one. Give one entry a person."""
     draws = _auc_draws(ill, scores)
@@ -64,5 +69,5 @@ def _auc_draws(ill: np.ndarray, scores: np.ndarray) -> np.ndarray:
     if ill.all() or not ill.any():
         raise ValueError("An AUC needs people of both classes.")
     wins = (np.sign(scores[ill, np.newaxis] - scores[~ill]) + 1) / 2  # a tie is half a win
-    times = np.vstack([np.ones(len(ill)), resample(ill)])
+    times = observed_and_resampled(ill)
     return ((times[:, ill] @ wins) * times[:, ~ill]).sum(axis=1) / wins.size

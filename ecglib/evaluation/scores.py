@@ -7,7 +7,7 @@ from typing import Any, Self
 import numpy as np
 import pandas as pd
 
-from ecglib.evaluation.intervals import Estimate, resample
+from ecglib.evaluation.intervals import Estimate, observed_and_resampled
 
 PER_CLASS = ("sensitivity", "specificity", "predictive_value", "f1")
 
@@ -49,12 +49,21 @@ class Tally:
         In the mean, a class that is never predicted has a predictive value of zero. The mean
         of the sensitivities is also called the balanced accuracy.
         """
-        draws = self._draws()
-        by_class = class_scores(draws)[name]
         if label is None:
-            values = np.mean(np.nan_to_num(by_class), axis=1, where=draws.sum(axis=2) > 0)
-        else:
-            values = by_class[:, self.classes.index(label)]
+            return mean_score([self], name)
+        values = class_scores(self._draws())[name][:, self.classes.index(label)]
+        return Estimate.from_draws(values[0], values[1:])
+
+    def weighted(self, name: str) -> Estimate:
+        """The mean of one of ``class_scores``, with each class weighted by its number of rows."""
+        draws = self._draws()
+        values = np.average(np.nan_to_num(class_scores(draws)[name]), 1, draws.sum(axis=2))
+        return Estimate.from_draws(values[0], values[1:])
+
+    def share(self, label: Any) -> Estimate:
+        """The share of all rows that were put in one class."""
+        said = self._draws().sum(axis=1)
+        values = said[:, self.classes.index(label)] / said.sum(axis=1)
         return Estimate.from_draws(values[0], values[1:])
 
     def accuracy(self) -> Estimate:
@@ -87,8 +96,15 @@ class Tally:
         has_class = self.counts.sum(axis=2) > 0
         one_each = (has_class.sum(axis=1) == 1).all()
         groups = has_class.argmax(axis=1) if one_each else np.zeros(len(self.people))
-        times = np.vstack([np.ones(len(self.people)), resample(groups)])
-        return np.tensordot(times, self.counts, axes=1)
+        return np.tensordot(observed_and_resampled(groups), self.counts, axes=1)
+
+
+def mean_score(tallies: Sequence[Tally], name: str) -> Estimate:
+    """The mean of a score over the classes, and over tallies of the same people and labels."""
+    draws = np.array([counted._draws() for counted in tallies])  # the same draws for each
+    by_class = np.nan_to_num(class_scores(draws)[name])
+    values = np.mean(by_class, axis=2, where=draws.sum(axis=3) > 0).mean(axis=0)
+    return Estimate.from_draws(values[0], values[1:])
 
 
 def tally(y: Any, predicted: Any, people: Any, classes: Sequence[Any] | None = None) -> Tally:

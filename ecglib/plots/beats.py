@@ -4,13 +4,12 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from ecglib.evaluation.scores import Tally
-from ecglib.plots.style import BLUE, GREY, INK, MARKERS, ORANGE, RED, panels
+from ecglib.plots.style import BLUE, GREY, INK, LINES, MARKERS, ORANGE, RED, panels
 from ecglib.signal.aami import FS, SAMPLES
 from ecglib.signal.stockwell import FREQUENCIES_HZ, Window, beat_images
 
 TIME_MS = (np.arange(SAMPLES) - SAMPLES // 2) / FS * 1000
 TIME_LABEL = "time from the R peak (ms)"
-LINES = ("-", "--", "-.", ":")
 
 
 def overlaid(by_title: dict[str, np.ndarray]) -> Figure:

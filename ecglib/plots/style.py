@@ -12,6 +12,7 @@ from matplotlib.figure import Figure
 BLUE, ORANGE, GREEN, RED, PURPLE = "#0072B2", "#E69F00", "#009E73", "#D55E00", "#CC79A7"
 GREY, INK = "#999999", "#222222"
 MARKERS = "osD^v"  # so that colour is never the only difference
+LINES = ("-", "--", "-.", ":")
 WIDTH = 7.6  # inches: a page's column, at the style's resolution
 
 STYLE: dict[Any, Any] = {

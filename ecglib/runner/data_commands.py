@@ -14,7 +14,7 @@ from ecglib.data.cache import (
     remove_damaged,
 )
 from ecglib.data.cohorts import Files, files_for
-from ecglib.data.databases import DATABASES, folder_of
+from ecglib.data.databases import DATABASES, START, folder_of
 from ecglib.data.download import origin_name
 from ecglib.runner.project import Project
 from ecglib.storage import cache_root, replacing, write_text
@@ -32,12 +32,12 @@ def files_wanted(project: Project, names: Sequence[str], profile: str) -> Files:
 def show(files: Files) -> None:
     """Print how much of each database is cached. Contacts nobody."""
     print(f"Source: {origin_name()}\nCache:  {cache_root()}\n")
-    print(f"{'database':<10}{'cached':>12}{'MB':>8}  title")
+    print(f"{'database':<16}{'cached':>12}{'MB':>8}  title")
     for database, names in files.items():
         held = set(names) - set(absent(database, names))
         size_mb = sum((cache_folder(database) / name).stat().st_size for name in held) / 1e6
         count = f"{len(held)} of {len(names)}"
-        print(f"{database:<10}{count:>12}{size_mb:>8.1f}  {DATABASES[database].title}")
+        print(f"{database:<16}{count:>12}{size_mb:>8.1f}  {DATABASES[database].title}")
 
 
 def fetch_all(files: Files, mirror: Path | None = None) -> None:
@@ -64,9 +64,14 @@ def verify(files: Files) -> bool:
 
 
 def _copy(database: str, names: list[str], folder: Path) -> None:
+    known, held = checksums(database), read_listing(folder / LISTING)
     for name in names:
-        with replacing(folder / name) as scratch:
-            shutil.copyfile(cache_folder(database) / name, scratch)
-    known = checksums(database)
-    held = read_listing(folder / LISTING) | {name: known[name] for name in names}
+        # A mirror keeps a start under the whole file's name, unless it has more of that file.
+        cached, target = cache_folder(database) / name, name.removeprefix(START)
+        listed = target in held and (folder / target).is_file()
+        if target != name and listed and (folder / target).stat().st_size > cached.stat().st_size:
+            continue
+        with replacing(folder / target) as scratch:
+            shutil.copyfile(cached, scratch)
+        held[target] = known[name]
     write_text(folder / LISTING, "".join(f"{held[name]} {name}\n" for name in sorted(held)))
