@@ -10,6 +10,7 @@ parts:
       - file: book/heart_failure_rr
       - file: book/beats_stockwell
       - file: book/harper
+      - file: book/rhythm_emd
   - caption: Manual
     chapters:
       - file: book/install

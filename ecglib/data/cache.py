@@ -43,8 +43,9 @@ def _parse_listing(text: str) -> dict[str, str]:
 
 def checksums(database: str) -> dict[str, str]:
     """The checksums that the source gave when it was last asked, and those of cached starts."""
-    listed = read_listing(cache_folder(database) / LISTING)
-    return listed | start_checksums(cache_folder(database), listed)
+    folder = cache_folder(database)
+    listed = read_listing(folder / LISTING)
+    return listed | start_checksums(folder, listed)
 
 
 def absent(database: str, names: Iterable[str]) -> list[str]:

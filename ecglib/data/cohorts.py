@@ -85,6 +85,9 @@ _NEEDS = {
         profile: _files(beats={"mitdb": MITDB}, signals=dict(cohort.values()) | _HARPER_TESTS)
         for profile, cohort in (("quick", HARPER_AT_HAND), ("paper", HARPER_FULL))
     },
+    "rhythm_emd": {
+        "quick": _files(beats={"mitdb": MITDB}, signals={"mitdb": MITDB, "nstdb": NOISES})
+    },
 }
 
 

@@ -48,8 +48,15 @@ def simulate_beats(database: str, record: str) -> Beats:
     rr_s, symbols = _add_early_beats(rr_s, min(early_share, 0.15), traits.uniform(0.6, 0.8), chance)
     if database in ARRHYTHMIA:  # a fusion beat comes on time, between the slots of early beats
         symbols[(np.arange(count) % 3 == 0) & (chance.random(count) < 0.02)] = "F"
+    rhythms: tuple[tuple[float, str], ...] = ()
+    if database in ARRHYTHMIA and _generator(person, "fibrillation").random() < 0.25:
+        start, end = 500, 1100  # beats
+        rr_s[start:end] *= chance.lognormal(-0.1, 0.17, end - start)
+        rhythms = ((0.0, "N"), (rr_s[:start].sum(), "AFIB"), (rr_s[:end].sum(), "N"))
     age = round(np.clip(traits.normal(35 if database == "nsrdb" else 60, 12), 20, 89))
-    return Beats(person, np.round(np.cumsum(rr_s) * fs) / fs, symbols, float(age), diagnosis)
+    return Beats(
+        person, np.round(np.cumsum(rr_s) * fs) / fs, symbols, float(age), diagnosis, rhythms
+    )
 
 
 def simulate_ecg(database: str, record: str, seconds: float | None = None) -> Ecg:
@@ -75,6 +82,17 @@ def simulate_ecg(database: str, record: str, seconds: float | None = None) -> Ec
         leads.append(lead)
     names = ("II", "V1") if database == "ecg-arrhythmia" else ("MLII", "V5")
     return Ecg(person, np.column_stack(leads), ECG_HZ, names)
+
+
+def textbook_beat(qrs_s: float, fs: float) -> np.ndarray:
+    """One second around a normal beat, whose QRS complex is stretched to a known duration.
+
+    A wave is taken to begin and end two widths from its centre, where it is a seventh as high.
+    """
+    waves = np.array(NORMAL_WAVES)
+    (q_centre, q_width, _), _, (s_centre, s_width, _) = waves[1:4]
+    waves[1:4, :2] *= qrs_s / (s_centre + 2 * s_width - (q_centre - 2 * q_width))
+    return _sum_of_waves(waves, np.arange(round(fs)) / fs - 0.5)
 
 
 def _person(database: str, record: str) -> str:
@@ -143,7 +161,10 @@ def _beat_shapes(traits: np.random.Generator) -> tuple[np.ndarray, np.ndarray]:
 
 def _beat_shape(waves: list[tuple[float, float, float]], traits: np.random.Generator) -> np.ndarray:
     """One person's version of a beat, with its R peak in the middle."""
-    time_s = np.arange(-180, 181)[:, np.newaxis] / ECG_HZ
     own = np.array(waves) * np.exp(traits.normal(0, [0.08, 0.25, 0.35], (len(waves), 3)))
-    centre, width, height = own.T
-    return (height * np.exp(-0.5 * ((time_s - centre) / width) ** 2)).sum(axis=1)
+    return _sum_of_waves(own, np.arange(-180, 181) / ECG_HZ)
+
+
+def _sum_of_waves(waves: np.ndarray, time_s: np.ndarray) -> np.ndarray:
+    centre, width, height = waves.T
+    return (height * np.exp(-0.5 * ((time_s[:, np.newaxis] - centre) / width) ** 2)).sum(axis=1)

@@ -40,7 +40,9 @@ def start_checksums(folder: Path, listed: dict[str, str]) -> dict[str, str]:
     found = {}
     for note in (folder / START).glob("[!.]*.sha256"):  # one being written starts with a dot
         own, _, whole = note.read_text(encoding="utf-8", errors="replace").partition(" ")
-        if listed.get(f"{note.stem}.dat") == whole and note.with_suffix(".hea").is_file():
+        header = note.with_suffix(".hea")
+        intact = header.is_file() and sha256(header) == listed.get(header.name)
+        if intact and listed.get(f"{note.stem}.dat") == whole:
             found[f"{START}{note.stem}.dat"] = own
     return found
 

@@ -71,3 +71,31 @@ def _auc_draws(ill: np.ndarray, scores: np.ndarray) -> np.ndarray:
     wins = (np.sign(scores[ill, np.newaxis] - scores[~ill]) + 1) / 2  # a tie is half a win
     times = observed_and_resampled(ill)
     return ((times[:, ill] @ wins) * times[:, ~ill]).sum(axis=1) / wins.size
+
+
+def ratio(above: np.ndarray, below: np.ndarray, people: np.ndarray) -> Estimate:
+    """One sum over another, such as errors over cases. Each row belongs to a person."""
+    _, person = np.unique(people, return_inverse=True)
+    times = observed_and_resampled(np.zeros(person.max() + 1))
+    with np.errstate(invalid="ignore"):
+        draws = (times @ np.bincount(person, above)) / (times @ np.bincount(person, below))
+    return Estimate.from_draws(draws[0], draws[1:])
+
+
+def mean(values: np.ndarray, people: np.ndarray) -> Estimate:
+    """The mean over all rows, when each person has several."""
+    return ratio(values, np.ones(len(values)), people)
+
+
+def pooled_auc(ill: np.ndarray, scores: np.ndarray, people: np.ndarray) -> Estimate:
+    """The AUC over all rows, when each person has several, perhaps of both classes."""
+    if ill.all() or not ill.any() or np.isnan(scores).any():
+        raise ValueError("An AUC needs rows of both classes, and no NaN.")
+    names, person = np.unique(people, return_inverse=True)
+    owns = np.eye(len(names))[person]
+    wins = owns[ill].T @ ((np.sign(scores[ill, np.newaxis] - scores[~ill]) + 1) / 2) @ owns[~ill]
+    times = observed_and_resampled(owns[ill].any(axis=0))  # keeps the number of people who are ill
+    pairs = (times @ owns[ill].sum(axis=0)) * (times @ owns[~ill].sum(axis=0))
+    with np.errstate(invalid="ignore"):
+        draws = ((times @ wins) * times).sum(axis=1) / pairs
+    return Estimate.from_draws(draws[0], draws[1:])

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ecglib.data.records import Beats, Ecg
-from ecglib.signal.waveform import resample
+from ecglib.signal.waveform import around, resample
 
 FS = 360.0
 SAMPLES = 400  # of a beat, with its R peak at sample 200
@@ -26,13 +26,6 @@ def two_leads(ecg: Ecg) -> np.ndarray:
         raise ValueError(f"{ecg.person} needs lead II and a chest lead, but has {ecg.leads}.")
     columns = [ecg.leads.index(limb[0]), ecg.leads.index(chest[0])]
     return resample(ecg.signal_mv[:, columns], ecg.fs, FS)
-
-
-def around(signal: np.ndarray, peaks: np.ndarray, before: int, after: int) -> np.ndarray:
-    """The samples around each peak, a row each. Past an end, the last sample is repeated."""
-    if len(outside := peaks[(peaks < 0) | (peaks >= len(signal))]):
-        raise ValueError(f"A beat at sample {outside[0]} lies outside a signal of {len(signal)}.")
-    return signal[(peaks[:, np.newaxis] + np.arange(-before, after)).clip(0, len(signal) - 1)]
 
 
 def normalise(beats: np.ndarray) -> np.ndarray:

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ecglib.signal.aami import FS, around
-from ecglib.signal.waveform import band_pass
+from ecglib.signal.aami import FS
+from ecglib.signal.waveform import around, band_pass
 
 # Beats are kept at a third of 360 Hz, which is enough for the 40 Hz that the filter leaves.
 TIME_MS = np.arange(-108, 144, 3) / FS * 1000

@@ -10,13 +10,13 @@ from ecglib.data.records import Beats, Ecg
 
 
 def band_pass(
-    signal: np.ndarray, fs: float, low_hz: float = 0.5, high_hz: float = 40
+    signal: np.ndarray, fs: float, low_hz: float = 0.5, high_hz: float = 40, order: int = 4
 ) -> np.ndarray:
-    """Keep one band. The filter runs forwards and backwards, so no wave is delayed."""
+    """Keep one band. A Butterworth filter runs forwards and backwards, so no wave is delayed."""
     if not 0 < low_hz < high_hz < fs / 2:
         raise ValueError(f"A band of {low_hz}–{high_hz} Hz does not fit a rate of {fs} Hz.")
     return sosfiltfilt(
-        butter(2, [low_hz, high_hz], "bandpass", fs=fs, output="sos"), signal, axis=0
+        butter(order // 2, [low_hz, high_hz], "bandpass", fs=fs, output="sos"), signal, axis=0
     )
 
 
@@ -31,6 +31,13 @@ def add_noise(signal: np.ndarray, noise: np.ndarray, snr_db: float) -> np.ndarra
     if noise.shape != signal.shape or noise.std() == 0:
         raise ValueError("The noise must have the signal's shape, and must not be flat.")
     return signal + (noise - noise.mean()) * signal.std() / noise.std() / 10 ** (snr_db / 20)
+
+
+def around(signal: np.ndarray, peaks: np.ndarray, before: int, after: int) -> np.ndarray:
+    """The samples around each peak, a row each. Past an end, the last sample is repeated."""
+    if len(outside := peaks[(peaks < 0) | (peaks >= len(signal))]):
+        raise ValueError(f"A beat at sample {outside[0]} lies outside a signal of {len(signal)}.")
+    return signal[(peaks[:, np.newaxis] + np.arange(-before, after)).clip(0, len(signal) - 1)]
 
 
 def cut_beats(

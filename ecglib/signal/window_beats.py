@@ -4,8 +4,7 @@ import numpy as np
 from scipy.ndimage import maximum_filter1d, uniform_filter1d
 from scipy.signal import find_peaks
 
-from ecglib.signal.aami import around
-from ecglib.signal.waveform import band_pass
+from ecglib.signal.waveform import around, band_pass
 from ecglib.signal.windows import FS
 
 HALF_QRS = 10  # samples

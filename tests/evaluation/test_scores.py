@@ -6,8 +6,8 @@ from imblearn.metrics import specificity_score
 from scipy.stats import bootstrap
 from sklearn import metrics
 
-from ecglib.evaluation.intervals import Estimate, auc_gain, person_auc
-from ecglib.evaluation.scores import Tally, tally
+from ecglib.evaluation.intervals import Estimate, auc_gain, mean, person_auc, pooled_auc
+from ecglib.evaluation.scores import Tally, mean_score, tally
 
 
 @pytest.mark.parametrize("seed", range(5))
@@ -78,3 +78,28 @@ def test_auc_with_ties_and_its_interval():
     theirs = bootstrap([scores[ill], scores[~ill]], auc, method="percentile", random_state=0)
     assert (ours.low, ours.high) == pytest.approx(theirs.confidence_interval, abs=0.015)
     assert auc_gain(ill, scores, 2 * scores) == Estimate(0, 0, 0)  # paired, so no spread at all
+
+
+def test_weighted_and_averaged_scores_agree_with_scikit_learn():
+    rng = np.random.default_rng(1)
+    y, people = rng.choice(3, 300, p=[0.7, 0.2, 0.1]), rng.integers(12, size=300)
+    said = [np.where(rng.random(300) < right, y, 1) for right in (0.8, 0.5)]
+    tallies = [tally(y, labels, people) for labels in said]
+    macro = np.mean([metrics.f1_score(y, labels, average="macro") for labels in said])
+    assert tallies[0].weighted("f1").value == pytest.approx(
+        metrics.f1_score(y, said[0], average="weighted")
+    )
+    assert mean_score(tallies, "f1").value == pytest.approx(macro)
+    assert tallies[1].share(1).value == pytest.approx(np.mean(said[1] == 1))
+
+
+def test_pooled_figures_are_right_and_their_intervals_count_people_not_rows():
+    rng = np.random.default_rng(2)
+    ill, people = rng.random(200) < 0.3, rng.integers(10, size=200)
+    scores = (ill + rng.normal(size=200)).round(1)
+    assert pooled_auc(ill, scores, people).value == pytest.approx(metrics.roc_auc_score(ill, scores))
+    assert mean(scores, people).value == pytest.approx(scores.mean())
+    for estimate, columns in ((pooled_auc, (ill, scores, people)), (mean, (scores, people))):
+        once, thrice = estimate(*columns), estimate(*(np.tile(c, 3) for c in columns))
+        assert once.low < once.value < once.high
+        assert vars(thrice) == pytest.approx(vars(once))
