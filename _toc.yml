@@ -18,6 +18,7 @@ parts:
       - file: book/profiles
       - file: book/formats
       - file: book/api
+      - file: book/speed
       - file: book/contributing
   - caption: Reference
     chapters:

@@ -10,7 +10,7 @@ from typing import Any
 
 PACKAGES = (
     *("ecgbook", "numpy", "scipy", "pandas", "pywavelets", "wfdb"),
-    *("scikit-learn", "imbalanced-learn", "keras", "jax"),
+    *("scikit-learn", "imbalanced-learn", "keras", "jax", "emd", "sleepecg"),
 )
 
 
