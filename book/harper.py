@@ -169,8 +169,8 @@ show(
 )
 
 # %% [markdown]
-# Level 12 already holds waves of 32 to 64 s, longer than the window. The paper's last levels
-# therefore have almost nothing in them.
+# Level 12 already stands for waves of 32 to 64 s, longer than the window. So the paper's last
+# levels hold only a trace of the slowest drift. Remember them.
 #
 # ### Predicting the next sample
 #
@@ -336,7 +336,12 @@ run.grid(
 )
 
 # %% jupyter={"source_hidden": true} tags=["remove-input"]
-say("RESULT table1")
+say(
+    "The recorded forests, SVMs and regression all land within a few hundredths of the "
+    "paper's. Our nearest neighbours do far better than its own. They get unscaled features, "
+    "so the largest ones decide; our guess is that the paper's summary of the FFT had larger "
+    "and less useful values than ours."
+)
 
 # %% [markdown]
 # One split is one throw of the dice. So the paper repeats it for its favourite, the plain forest,
@@ -390,7 +395,7 @@ for seconds, matrices in reference.details["repeated"].items():
 show(
     window_plots.boxes(spread),
     f"The plain forest on {len(matrices)} random splits: the paper's Figure 1.",
-    alt="RESULT",
+    alt="Boxes near 0.99 at every length, lower and longer at 120 seconds",
     recorded=True,
 )
 
@@ -409,7 +414,15 @@ run.table(
     | {"F1, keeping fewer features": "strict_selection.f1"},
     "The same, as weighted means.",
 )
-say("RESULT protocol")
+say(
+    f"**We get the paper's number:** a recorded F1 of {reference['paper_protocol.f1']:.3f}, "
+    f"against its {paper['metrics']['paper_protocol.f1']['value']:.3f}. As in the paper, 25 s "
+    "is best by a hair, and the scores scatter most at 120 s, where there are fewest windows.\n\n"
+    "One setting was chosen with this score in view. The paper does not say how useless a "
+    "feature must be to be dropped. We first kept only those of above-average importance, "
+    f"which gives {reference['strict_selection.f1'].value:.3f}, and then tried two milder "
+    "limits."
+)
 
 # %% [markdown]
 # ## New people
@@ -471,10 +484,20 @@ show(
         {title: Tally.from_json(reference.details[name]) for title, name in protocols.items()}
     ),
     "Where the windows of each class went.",
-    alt="RESULT",
+    alt="Three confusion matrices; with new recordings or people, about a third of CHF is called ARR",
     recorded=True,
 )
-say("RESULT people")
+say(
+    "**Less of it holds for new people.** With recordings held out, the recorded F1 for CHF "
+    f"falls to {reference['by_recording.chf_f1']:.2f}, close to the paper's own figure. Longer "
+    "windows then help, as the paper found, though our best length is 120 s and its best is "
+    "60 s.\n\n"
+    f"Holding out the other lead too gives {reference['by_person.chf_f1']:.2f}. That step is "
+    "smaller than the width of either interval: two leads of one heart look so unlike that "
+    "one says little about the other. The large leak is between windows of the *same* "
+    f"recording. Even so, a macro F1 of {reference['by_person.macro_f1'].value:.2f} on new "
+    "people looks respectable. What is it made of?"
+)
 
 # %% [markdown]
 # The paper sets its results beside those of [Yang and colleagues (2020)](references.md#papers).
@@ -507,7 +530,7 @@ table = harper.harper_features(windows[25].mv)
 show(
     window_plots.class_spectra(table.filter(like="fft").to_numpy(), y),
     "The median spectrum of each class, and the middle half of its windows.",
-    alt="RESULT",
+    alt="Three falling spectra that overlap; the ARR one has a bump at 60 Hz",
 )
 judge = RandomForestClassifier(trees, random_state=seed).fit(table, y)
 run.keep("importances", dict(zip(table.columns, judge.feature_importances_, strict=True)))
@@ -517,10 +540,17 @@ importance = pd.Series(reference.details["importances"])
 show(
     window_plots.importances(importance),
     "What a forest on all 67 features relies on.",
-    alt="RESULT",
+    alt="The tallest bars are the last MODWT levels and the last AR lags",
     recorded=True,
 )
-say("RESULT importance")
+slow = importance.filter(like="modwt").iloc[9:].sum()
+say(
+    "The spectra are alike where the heart is strong. The bump at 60 Hz in ARR is hum from "
+    f"the mains. The recorded forest puts {slow:.0%} of its weight on the levels from 10 up: "
+    "drifts that take eight seconds or more, hold almost none of the energy, and tell how the "
+    f"baseline was filtered. Another {importance.filter(like='ar.').sum():.0%} goes to the AR "
+    "weights, above all the late ones, which shape the fine ripples of the spectrum."
+)
 
 # %% [markdown]
 # ### Taking things away
@@ -579,7 +609,18 @@ run.table(
     | {"always ARR": "trivial.by_person.macro_f1"},
     "Macro F1 on new people, at 25 s.",
 )
-say("RESULT probes")
+say(
+    "**Much of the score is the recorder.** Equal gain costs nothing. Equal bandwidth takes "
+    f"the recorded score from {reference['probe.untouched.macro_f1'].value:.2f} to "
+    f"{reference['probe.bandwidth.macro_f1'].value:.2f}, though the waves that a doctor reads "
+    "are all still there; equal quantisation changes little more. And each of the two ends "
+    "that we cut away scores at least as well *on its own*: "
+    f"{reference['probe.above_45_hz.macro_f1'].value:.2f} above 45 Hz, and "
+    f"{reference['probe.below_half_hz.macro_f1'].value:.2f} below 0.5 Hz.\n\n"
+    "These probes cannot divide the score exactly. Breathing moves the baseline, and a sharp "
+    "QRS complex reaches above 45 Hz, so the ends hold a little of the person. And what is "
+    "left in the middle may still be the placing of the electrodes."
+)
 
 # %% [markdown]
 # ### Another device
@@ -626,7 +667,13 @@ sets = {
     "fibrillation, lead II": "other_device_af",
 }
 run.grid(sets, rates, "What the paper's forest says of ECGs from another device.")
-say("RESULT device")
+say(
+    "**It does not carry over.** The recorded forest calls "
+    f"{reference['other_device.normal_rate'].value:.0%} of these normal ECGs normal, and "
+    f"{reference['other_device.chf_rate'].value:.0%} heart failure. It says much the same of "
+    "the ECGs with fibrillation. It cannot tell the two apart, and gives most of both to its "
+    "largest class."
+)
 
 # %% [markdown]
 # ## Noise
@@ -658,7 +705,7 @@ def draw_noise(snr_db=6):
     show(
         ecg_plots.traces(noisy, FS),
         f"A normal window with each noise at {snr_db} dB.",
-        alt="One ECG drifts, one is fuzzy, and one has false waves",
+        alt="One ECG drifts, one turns fuzzy for a while, and one has false waves",
     )
 
 
@@ -700,7 +747,13 @@ run.table(
     | {"mean of the three": "noise_6db.macro_f1"},
     "Macro F1 of the paper's forest on new people, with noise at 6 dB. It was trained without any.",
 )
-say("RESULT noise")
+lost = reference["by_person.macro_f1"].value - reference["bw_6db.macro_f1"].value
+say(
+    f"The recorded score falls from {reference['by_person.macro_f1'].value:.2f} to "
+    f"{reference['noise_6db.macro_f1'].value:.2f}. Even baseline wander, which hides no wave "
+    f"from the eye, costs {lost:.2f}. That fits what we found above: the forest reads the "
+    "baseline."
+)
 
 # %% [markdown]
 # ## Doing better
@@ -825,8 +878,28 @@ shown = {
     title: Tally.from_json(reference.details[models[title]])
     for title in ("the paper's forest, 25 s", "simple, 60 s", "best, 60 s")
 }
-show(score_plots.confusions(shown), "New people's windows.", alt="RESULT", recorded=True)
-say("RESULT best")
+show(
+    score_plots.confusions(shown),
+    "New people's windows.",
+    alt="Our models find more CHF than the forest, but call a quarter of ARR normal",
+    recorded=True,
+)
+missed = np.sort(shown["best, 60 s"].counts[:, 2, :2].sum(axis=1))
+say(
+    "**Heart failure is found better:** a recorded F1 of "
+    f"{reference['best.by_person.chf_f1']:.3f} at 60 s, and "
+    f"{reference['best.by_person_25s.chf_f1'].value:.2f} at the paper's 25 s. Two patients "
+    f"account for {missed[-2:].sum() / missed.sum():.0%} of the windows that are missed. The "
+    "simple model, which has no AR weights, reaches "
+    f"{reference['simple.by_person.chf_f1'].value:.2f}, so part of our gain may be the "
+    "recorder too.\n\n"
+    f"**Macro F1 is worse**, at {reference['best.by_person.macro_f1'].value:.2f}, and that is "
+    f"the price we chose to pay. At 25 s, {reference['quiet.share_of_arr'].value:.0%} of the "
+    "ARR windows are quiet. The paper's forest calls "
+    f"{reference['quiet.called_arr'].value:.0%} of those ARR, and is marked right for an "
+    "arrhythmia that is not in them. Ours calls a similar share of the class normal, and is "
+    "marked wrong."
+)
 
 # %% jupyter={"source_hidden": true} tags=["remove-input"]
 levels = reference.provenance.get("parameters", {}).get("levels_db", levels_db)
@@ -846,7 +919,7 @@ curves = {
 show(
     window_plots.declines(curves, ["clean", *map(str, levels)]),
     "New people's 25-s windows, as the noise grows.",
-    alt="RESULT",
+    alt="The forest's score falls steeply below 18 dB, while ours stays nearly level",
     recorded=True,
 )
 prefixes = {"the paper's forest": "", "simple": "simple.", "best": "best."}
@@ -854,7 +927,13 @@ run.table(
     {title: f"{prefix}noise_6db.macro_f1" for title, prefix in prefixes.items()},
     "Macro F1 at 6 dB: the mean of the three noises.",
 )
-say("RESULT best noise")
+say(
+    "**Noise hardly moves it.** At 6 dB our recorded score goes from "
+    f"{reference['best.by_person_25s.macro_f1'].value:.2f} to "
+    f"{reference['best.noise_6db.macro_f1'].value:.2f}, and from there on it is ahead of the "
+    "paper's forest. The test noise comes from the same three records as the training noise, "
+    "though from another quarter of an hour."
+)
 
 # %% jupyter={"source_hidden": true} tags=["remove-input"]
 run.table(
@@ -870,10 +949,29 @@ run.grid(
     rates,
     "What our best model says of all three sets from that device.",
 )
-say("RESULT best device")
+say(
+    "**On the other device it mostly holds.** It calls "
+    f"{reference['best.other_device.chf_rate']:.3f} of the normal ECGs heart failure, and "
+    f"{reference['best.other_device.normal_rate']:.3f} normal. **We had aimed to call 0.70 "
+    "normal, and fell just short.** The simple model calls "
+    f"{reference['simple.other_device.normal_rate'].value:.2f} normal, but we did not switch "
+    "to it, since that would be choosing on the test. Neither passes by calling everything "
+    f"normal: our best calls {reference['best.other_device_af.arrhythmia_rate'].value:.0%} of "
+    "the fibrillating hearts ARR.\n\n"
+    "Lead V1 is another matter: there it calls "
+    f"{reference['best.other_device_v1.chf_rate'].value:.0%} of the same people CHF. Our guess "
+    "is that it has learned that complexes like those of a chest lead are common in `chfdb`. "
+    "The choice of lead is a confound that we have not removed."
+)
 
 # %% [markdown]
-# RESULT looks
+# **How often did we look?** We compared some seventy combinations of features and learners, by
+# cross-validation on these same 71 people. Only the last choice is nested, so our scores on them
+# may be somewhat high. To have a stand-in for another device during that work, we used 400 ECGs
+# from a further database, [PTB-XL](references.md#data), and trained on none of them. The
+# Chapman-Shaoxing ECGs had no part in it. The method was fixed before they were first scored, by a
+# `quick` run, and the reference run then scored them again. Nothing was changed in between, or
+# since.
 #
 # ## A monitor
 #
@@ -927,7 +1025,16 @@ pd.DataFrame(verdicts).fillna("")
 #
 # ## Take-aways
 #
-# RESULT
+# - **Can we get the paper's number?** Yes, on the random split, and nearly with recordings held
+#   out.
+# - **Does it hold for new people?** In part. Heart failure is missed far more often, as the paper's
+#   own second test shows.
+# - **Disease or recorder?** Largely the recorder. The parts of the signal that hold almost no ECG
+#   score as well as the part that holds it, and on another device the model fails.
+# - **What does better?** Features of the heart, and labels that are true of the window. That finds
+#   more heart failure, bears noise, and mostly carries over to another device in lead II. It scores
+#   *lower* on the three classes, because that score rewards the confound.
+# - When each class has its own database, no split of the people can make the test fair.
 #
 # ## Exercises
 #

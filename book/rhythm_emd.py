@@ -267,7 +267,17 @@ show(
     "The two steps, alone and together.",
     alt="The filter smooths the trace and keeps the spikes; removing the first mode shortens them unevenly",
 )
-say("RESULT cleaning")
+say(
+    "The filter earns its place: in the recorded run it leaves "
+    f"{reference['cleaning.butterworth.bw_left'].value:.2f} of the wander and "
+    f"{reference['cleaning.butterworth.ma_left'].value:.2f} of the muscle noise, and keeps "
+    f"{reference['cleaning.butterworth.qrs_height'].value:.2f} of the QRS height. **Removing "
+    "the first mode does more harm than good.** It keeps only "
+    f"{reference['cleaning.emd.qrs_height'].value:.2f} of the height. It does take away some "
+    "fuzz, but these noises are mostly slower than that. And since noise changes how much of "
+    "each complex is sifted out, the output differs from that of a clean ECG by as much as "
+    "before."
+)
 
 # %% [markdown]
 # ### Finding and measuring the beats
@@ -322,10 +332,17 @@ medians = kept["ms"].groupby([kept["step"], kept["kind"]]).median()
 show(
     score_plots.by_group({"QRS width (ms)": kept["ms"]}, groups, order, threshold=100),
     "Each record's median width over two minutes of its first lead. The dotted line is the paper's limit.",
-    alt="RESULT",
+    alt="After the filter alone, most normal records lie below the limit and most blocked ones above; after both steps, nearly all lie above",
     recorded=True,
 )
-say("RESULT widths")
+say(
+    "After the filter alone, the median record has normal complexes of "
+    f"{medians['butterworth', 'N']:.0f} ms, and blocked ones of "
+    f"{medians['butterworth', 'block']:.0f} ms. A few blocked records come out far too narrow: "
+    "our rule stops at a level stretch, and misses the slow wave after it. With the first "
+    "mode removed, the sharp part of each complex is gone, and normal ones measure "
+    f"{medians['both', 'N']:.0f} ms. That is beyond the paper's limit for a wide complex."
+)
 
 # %% [markdown]
 # ### Seven parameters
@@ -454,7 +471,17 @@ show_table(
     by_record.iloc[:, :4],
     "Recorded reference run. The class of each record. The paper's Table 1 also lists a record 204, which mitdb does not have.",
 )
-say("RESULT records")
+went_on = by_record.loc[by_record["ours, without EMD"] == "normal", "outlook, without EMD"]
+say(
+    f"Our class is the paper's for {np.sum(by_record['ours'] == by_record['Table 1'])} of the "
+    f"{np.sum(by_record['Table 1'] != '–')} records that both list, all of them in the class "
+    "that takes any oddity. Neither column has much to do with the annotations: the records "
+    "that Table 1 gives to AF include two that were annotated as normal sinus rhythm "
+    "throughout.\n\n"
+    f"We call {np.sum(by_record['ours'] == 'normal')} records normal, so none goes on to the "
+    f"forecast. Without EMD, {len(went_on)} do, and {np.sum(went_on == 'normal')} of them are "
+    "forecast to stay so."
+)
 
 # %% [markdown]
 # ### What fifteen cases can show
@@ -589,7 +616,17 @@ for name, title in (("rules", "The paper's method"), ("rules_timing_only", "On t
         table,
         f"Recorded reference run. {title}: windows by annotated class (rows) and the network's class.",
     )
-say("RESULT rules")
+say(
+    "**As we rebuilt it, the method calls every window abnormal.** The table of limits shows "
+    "why: once the first mode is gone, the widest complex of a window is always wide. That "
+    "depends on our way of measuring widths, and the paper's own may suffer less. But without "
+    f"EMD the specificity is still only {reference['rules_no_emd.specificity'].value:.2f}, "
+    "because one odd beat in thirty is enough to break a limit on the least or the greatest.\n\n"
+    "On timing alone, the rules reach a sensitivity of "
+    f"{reference['rules_timing_only.sensitivity'].value:.2f} and a specificity of "
+    f"{reference['rules_timing_only.specificity'].value:.2f}. They then find nearly all the "
+    "AF, but most of what they call AF is not: a few ectopic beats make any rhythm irregular."
+)
 
 # %% [markdown]
 # Now the forecasts, at every minute that has ten before it. They start from detected beats, and are
@@ -638,7 +675,16 @@ run.table(
     {title: f"forecast.{name}.class_accuracy" for title, name in (methods | constant).items()},
     "How often the forecast rate is in the same class as the true one: below 50, from 110, or between.",
 )
-say("RESULT forecast")
+say(
+    f"**Neither curve beats doing nothing.** Over {reference['forecast.count'].value:,.0f} "
+    "recorded forecasts, persistence is off by "
+    f"{reference['forecast.persistence.mae_bpm'].value:.2f} beats a minute, the line by "
+    f"{reference['forecast.linear.mae_bpm'].value:.2f}, and the power law by "
+    f"{reference['forecast.power_law.mae_bpm'].value:.2f}. The power law failed to converge "
+    f"{reference['forecast.power_law.not_converged'].value:,.0f} times. Scored by class, all "
+    "three look good, but so does always answering 'normal': few minutes have a rate below 50 "
+    "or above 110."
+)
 
 # %% [markdown]
 # ## Doing better
@@ -650,7 +696,7 @@ say("RESULT forecast")
 # squares the slope, averages that over 150 ms, and takes the peaks above a threshold that follows
 # the recent beats.
 #
-# Its mistakes on DS1 are of three kinds, and `detect_beats` has a remedy for each.
+# It makes three kinds of mistake, and `detect_beats` has a remedy for each.
 #
 # | Mistake | Remedy |
 # |---|---|
@@ -708,7 +754,16 @@ for score, caption in (
         for half, where in zip(halves, ("all 48", "DS1", "DS2"), strict=True)
     }
     run.table(rows, f"{caption} First lead.", ".4f")
-say("RESULT qrs")
+say(
+    "Over all 48 records, the recorded detector finds "
+    f"{reference['qrs.sensitivity'].value:.2%} of the beats, and "
+    f"{reference['qrs.ppv'].value:.2%} of its detections are right. It makes about a third as "
+    "many mistakes as sleepecg alone. On DS2 the two figures are "
+    f"{reference['qrs.ds2.sensitivity'].value:.2%} and {reference['qrs.ds2.ppv'].value:.2%}.\n\n"
+    "We compared about a dozen settings on DS1. The other records were scored once before the "
+    "last change, which mended a fault seen in excerpts of record 108, and then by the "
+    "recorded runs. Nothing was chosen by them."
+)
 
 # %% [markdown]
 # ### A learned rhythm
@@ -737,8 +792,8 @@ show(
 # median of the stretches before the beats keeps a P wave, and cancels quivering.
 #
 # A forest learns all the annotated rhythms from these, using detected beats, and is tested on
-# people it has not seen. We fixed the features and the forest before scoring them, and tried no
-# others.
+# people it has not seen. We fixed the features and the forest before scoring them, tried no others,
+# and have not changed them since.
 
 # %%
 from sklearn.ensemble import ExtraTreesClassifier
@@ -815,10 +870,18 @@ show(
         },
     ),
     "What each threshold on the score would give. The AUC is the area under a curve.",
-    alt="RESULT",
+    alt="The full forest hugs the top left corner in both panels; irregularity alone falls to the diagonal against ectopy",
     recorded=True,
 )
-say("RESULT af")
+say(
+    "**The forest finds AF in new people**, with a recorded AUC of "
+    f"{reference['best.af_auc']:.3f}. Irregularity alone reaches "
+    f"{reference['variation.af_auc'].value:.2f}, but against frequent ectopy it is no better "
+    f"than a coin, at {reference['variation.af_auc_hard'].value:.2f}. The pattern of the "
+    f"intervals brings that to {reference['intervals.af_auc_hard'].value:.2f}, and the beats' "
+    f"shapes and P waves to {reference['best.af_auc_hard'].value:.2f}. All the AF is from "
+    f"{census.loc['AFIB', 'people']} people, so expect less of it elsewhere."
+)
 
 # %% jupyter={"source_hidden": true} tags=["remove-input"]
 scored = census.index[census["people"] >= 4]
@@ -839,8 +902,8 @@ few = census[census["people"] < 4]
 say(
     "**Too few people to score:** "
     + ", ".join(f"{row.rhythm} ({row.people})" for row in few.itertuples())
-    + ". When one of two people is held out, the forest has a single person to learn the rhythm from, "
-    "and we have a single person to judge it by."
+    + ". With one person held out, two at most are left to learn such a rhythm from. Even above, only "
+    "normal rhythm and AF are found reliably."
 )
 
 # %% [markdown]
@@ -892,7 +955,13 @@ show(
     alt="Dots for the true rates lie mostly inside a band around the forecast",
     recorded=True,
 )
-say("RESULT best forecast")
+say(
+    "**It beats persistence, by a little:** the recorded gain is "
+    f"{reference['forecast.best.gain_bpm']:.2f} beats a minute. Most of the next minute's "
+    "change cannot be seen coming, so the interval is the more useful half of the forecast. "
+    f"It promises 90%, and holds {reference['forecast.best.coverage']:.1%} for new people. We "
+    "tried this one forecast, and no other."
+)
 
 # %% [markdown]
 # ## Assumptions and departures
@@ -921,7 +990,16 @@ say("RESULT best forecast")
 #
 # ## Take-aways
 #
-# RESULT
+# - **Can we get the paper's number?** We cannot tell. Its 15 recordings are not named, its wiring
+#   is lost to us, and its intervals are so wide that almost any result would agree with them.
+# - **Does it hold on more cases?** Not as we rebuilt it. Removing the first mode blunts the QRS
+#   complex, limits on the least and the greatest are broken by one odd beat, and both forecasts
+#   lose to persistence.
+# - **What does better?** A standard detector with a few checks finds nearly every beat. A forest
+#   that looks for a pattern and for P waves tells fibrillation from ectopy. A forecast can gain
+#   only a little, but it can say how sure it is.
+# - Count the cases before you compare two percentages, and always score the answer that needs no
+#   model.
 #
 # ## Exercises
 #

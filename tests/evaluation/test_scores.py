@@ -97,7 +97,9 @@ def test_pooled_figures_are_right_and_their_intervals_count_people_not_rows():
     rng = np.random.default_rng(2)
     ill, people = rng.random(200) < 0.3, rng.integers(10, size=200)
     scores = (ill + rng.normal(size=200)).round(1)
-    assert pooled_auc(ill, scores, people).value == pytest.approx(metrics.roc_auc_score(ill, scores))
+    assert pooled_auc(ill, scores, people).value == pytest.approx(
+        metrics.roc_auc_score(ill, scores)
+    )
     assert mean(scores, people).value == pytest.approx(scores.mean())
     for estimate, columns in ((pooled_auc, (ill, scores, people)), (mean, (scores, people))):
         once, thrice = estimate(*columns), estimate(*(np.tile(c, 3) for c in columns))
