@@ -28,6 +28,9 @@
 # | [Reading an ECG](reading_an_ecg.ipynb) | waves, leads, sampling, noise, annotations and RR intervals |
 # | [Testing on new people](testing_on_new_people.ipynb) | how a score becomes too good, and how to repair it |
 # | [Heart failure from RR intervals](heart_failure_rr.ipynb) | a paper rebuilt: filters, wavelets, a convolutional network and heart-rate variability |
+# | [Heartbeats as time-frequency images](beats_stockwell.ipynb) | the Stockwell transform, a network for images, and how a label can leak into one |
+# | [Heart failure from seconds of one lead](harper.ipynb) | four families of features, and a model that knows the recorder better than the disease |
+# | [Rhythms, by rules and by learning](rhythm_emd.ipynb) | empirical mode decomposition, beat detection, forecasts, and what fifteen cases can show |
 #
 # Each chapter is a notebook. In JupyterLab, press Shift+Enter to run a cell, move the sliders, and
 # fill the gaps in the exercises, which mark themselves. Cells that only fill a table, and the
@@ -35,9 +38,9 @@
 #
 # ## What we found
 #
-# The first paper grades heart failure, in the NYHA classes I to III, from 100 heartbeats. We also
-# try the easier task of detecting it. A score of 1 is perfect. Guessing scores 0.25 on the first
-# task and 0.5 on the second. The chapters explain both measures.
+# These figures are from the recorded reference runs, on real data. A score of 1 is perfect, and
+# brackets hold 95% intervals. The four tasks differ, so their scores cannot be ranked against each
+# other. The chapters explain each measure.
 
 # %% jupyter={"source_hidden": true} tags=["remove-input"]
 import pandas as pd
@@ -46,29 +49,78 @@ from ecglib.data.papers import paper_figures
 from ecglib.runner.chapter import recorded
 from ecglib.runner.page import show_table
 
-ours, paper = recorded("heart_failure_rr"), paper_figures("heart_failure_rr")["metrics"]
-grading, detecting = "normal or NYHA I, II, III", "heart failure or normal"
-rows = {
-    "the paper": (grading, "balanced accuracy", paper["paper_protocol.sensitivity"]["value"]),
-    "our run of its protocol, one fold": (
-        grading,
-        "balanced accuracy",
-        ours["paper_protocol.sensitivity"],
-    ),
-    "its network, new people": (grading, "balanced accuracy", ours["by_person.sensitivity"]),
-    "ours, new people, 500 beats": (detecting, "balanced accuracy", ours["best.accuracy_500"]),
-    "ours, new people, a day": (detecting, "AUC", ours["best.person_auc"]),
-    "ours, other databases, a day": (detecting, "AUC", ours["best.external_auc"]),
-    "standard HRV, other databases": (detecting, "AUC", ours["hrv.external_auc"]),
-    "age alone, other databases": (detecting, "AUC", ours["age.external_auc"]),
-}
-table = pd.DataFrame.from_dict(rows, orient="index", columns=["task", "measure", "score"])
-table["score"] = [f"{score:.3f}" for score in table["score"]]
-show_table(
-    table,
-    "Heart failure from RR intervals (Botros et al. 2023), from the recorded reference run on real "
-    "data. Brackets hold 95% intervals. Our features were designed with the new people in view, so "
-    "those two scores may be high. In the other databases, the healthy are far younger than the ill.",
+
+def findings(chapter, rows, caption):
+    ours, paper = recorded(chapter), paper_figures(chapter)["metrics"]
+    cells = {
+        title: (
+            measure,
+            f"{paper[name]['value']:.3f}" if name in paper else "–",
+            f"{ours[name]:.3f}",
+        )
+        for title, (measure, name) in rows.items()
+    }
+    show_table(pd.DataFrame(cells, index=["measure", "the paper", "our run"]).T, caption)
+
+
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
+findings(
+    "heart_failure_rr",
+    {
+        "grading: the paper's protocol, one fold": (
+            "balanced accuracy",
+            "paper_protocol.sensitivity",
+        ),
+        "grading: its network, new people": ("balanced accuracy", "by_person.sensitivity"),
+        "detecting: ours, new people, 500 beats": ("balanced accuracy", "best.accuracy_500"),
+        "detecting: ours, new people, a day": ("AUC", "best.person_auc"),
+        "detecting: ours, other databases": ("AUC", "best.external_auc"),
+        "… standard HRV there": ("AUC", "hrv.external_auc"),
+        "… age alone there": ("AUC", "age.external_auc"),
+    },
+    "Heart failure from RR intervals (Botros et al. 2023). Guessing scores 0.25 on grading it, and "
+    "0.5 on detecting it. Our features were designed with the new people in view, so those two "
+    "scores may be high. In the other databases, the healthy are far younger than the ill.",
+)
+
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
+findings(
+    "beats_stockwell",
+    {
+        "the paper's method, mixed beats": ("accuracy", "mixed.optimised.accuracy"),
+        "the paper's method, new people": ("sensitivity for S", "ds2.optimised.s_sensitivity"),
+        "ours, new people: S": ("F1", "best.ds2.s_f1"),
+        "ours, new people: V": ("F1", "best.ds2.v_f1"),
+    },
+    "Classes of beats (Belguermi et al.). S beats come early from the atria, and V beats from the "
+    "ventricles. We ran a narrower network than the paper's, on one of its two databases. One "
+    "person has three quarters of the S beats, which makes their intervals wide.",
+)
+
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
+findings(
+    "harper",
+    {
+        "the paper's method, random split": ("F1 for heart failure", "paper_protocol.chf_f1"),
+        "the paper's method, new people": ("F1 for heart failure", "by_person.chf_f1"),
+        "ours, new people": ("F1 for heart failure", "best.by_person.chf_f1"),
+        "the paper's method, another device": ("normal called normal", "other_device.normal_rate"),
+        "ours, another device": ("normal called normal", "best.other_device.normal_rate"),
+    },
+    "Heart failure from seconds of one lead (Rosa et al. 2022). Our model was designed with the "
+    "new people in view, but not the other device.",
+)
+
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
+findings(
+    "rhythm_emd",
+    {
+        "the paper's rules: abnormal found": ("sensitivity", "rules.sensitivity"),
+        "the paper's rules: normal cleared": ("specificity", "rules.specificity"),
+        "ours, fibrillation in new people": ("AUC", "best.af_auc"),
+    },
+    "Rhythms (Abdou et al. 2018). The paper's figures follow from its counts on 15 recordings. "
+    "Ours are on every 30 s of 48, with a wiring of its network that we had to supply.",
 )
 
 # %% [markdown]

@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 from sklearn.metrics import roc_auc_score
 
+from ecglib.data.cohorts import DS2
 from ecglib.data.papers import paper_figures
 from ecglib.evaluation.scores import Tally
 from ecglib.runner import pairing
@@ -97,7 +98,7 @@ def test_recorded_runs_used_todays_parameters(chapter):
         assert results.provenance["parameters"] == expected
 
 
-def test_the_reference_metrics_follow_from_the_stored_counts():
+def test_heart_failure_metrics_follow_from_the_stored_counts():
     results = recorded("heart_failure_rr", "reference")
     tallies = {f"{arm}.sensitivity": arm for arm in ("paper_protocol", "by_segment", "by_person")}
     for metric, detail in (tallies | {"best.accuracy_500": "best.windows"}).items():
@@ -117,19 +118,93 @@ def test_segment_counts_are_within_five_percent_of_the_papers():
         assert results[name].value == pytest.approx(paper["metrics"][name]["value"], rel=0.05)
 
 
-def test_the_readme_and_the_pages_show_the_recorded_headlines():
-    results = recorded("heart_failure_rr", "reference")
+def test_beat_metrics_follow_from_counts_of_every_ds2_beat():
+    results = recorded("beats_stockwell", "reference")
+    for name in ("best.ds2", "one_lead.ds2", "ds2.stft", "ds2.stockwell", "ds2.optimised"):
+        counted = Tally.from_json(results.details[name])
+        assert tuple(counted.people) == DS2
+        assert counted.confusion.sum(axis=1).tolist() == [44_259, 1_837, 3_221, 388]
+        for metric, label in (("s_f1", "S"), ("v_f1", "V")):
+            assert counted.score("f1", label).value == pytest.approx(
+                results[f"{name}.{metric}"].value
+            )
+    for name in ("mixed.stft", "mixed.stockwell", "mixed.optimised"):
+        confusion = Tally.from_json(results.details[name]).confusion
+        assert confusion.sum() == 100_718
+        assert np.trace(confusion) / 100_718 == pytest.approx(results[f"{name}.accuracy"].value)
+
+
+def test_harper_metrics_follow_from_the_stored_counts():
+    results = recorded("harper", "reference")
+    for name, windows in (("by_recording", 2880), ("by_person", 2880), ("best.by_person", 1152)):
+        counted = Tally.from_json(results.details[name])
+        assert (len(counted.people), counted.confusion.sum()) == (71, windows)
+        assert vars(counted.score("f1", "CHF")) == pytest.approx(vars(results[f"{name}.chf_f1"]))
+    answers = results.details["best.other_device"]  # the first letter of each ECG's class
+    assert answers.count("N") / 169 == pytest.approx(results["best.other_device.normal_rate"].value)
+
+
+def test_rhythm_metrics_follow_from_the_stored_details():
+    results = recorded("rhythm_emd", "reference")
+    matched, annotated, found = np.sum(list(results.details["qrs"].values()), axis=0)
+    windows, forecasts = results.details["windows"], results.details["forecasts"]
+    again = {
+        "qrs.sensitivity": matched / annotated,
+        "qrs.ppv": matched / found,
+        "best.af_auc": roc_auc_score(np.array(windows["rhythm"]) == "AFIB", windows["best"]),
+        "forecast.best.mae_bpm": np.abs(np.subtract(forecasts["best"], forecasts["came"])).mean(),
+    }
+    assert again == pytest.approx({name: results[name].value for name in again}, abs=1e-4)
+
+
+HEADLINES = {
+    "heart_failure_rr": [
+        *("paper_protocol.sensitivity", "by_person.sensitivity"),
+        *("best.accuracy_500", "best.person_auc", "best.external_auc"),
+    ],
+    "beats_stockwell": ["ds2.optimised.s_sensitivity", "best.ds2.s_f1", "best.ds2.v_f1"],
+    "harper": [
+        *("paper_protocol.chf_f1", "by_person.chf_f1", "best.by_person.chf_f1"),
+        *("other_device.normal_rate", "best.other_device.normal_rate"),
+    ],
+    "rhythm_emd": ["rules.specificity", "best.af_auc"],
+}
+
+
+@pytest.mark.parametrize("chapter", PAPERS)
+def test_the_readme_and_the_pages_show_the_recorded_headlines(chapter):
+    results = recorded(chapter, "reference")
     readme = (BOOK.root / "README.md").read_text(encoding="utf-8")
-    names = ["paper_protocol.sensitivity", "by_person.sensitivity"]
-    names += ["best.accuracy_500", "best.person_auc", "best.external_auc"]
-    for text in (readme, text_shown(stored("index")), text_shown(stored("heart_failure_rr"))):
-        assert [name for name in names if f"{results[name]:.3f}" not in text] == []
+    for text in (readme, text_shown(stored("index")), text_shown(stored(chapter))):
+        assert [name for name in HEADLINES[chapter] if f"{results[name]:.3f}" not in text] == []
+
+
+def cut_short(chapter, **settings):
+    """A run of the paper profile on simulated data, which has all the reference run's metrics."""
+    results = execute(BOOK, chapter, "paper", "simulated", **settings).results
+    assert results.metrics.keys() == recorded(chapter, "reference").metrics.keys()
+    return results
 
 
 @pytest.mark.extra
-def test_the_paper_profile_runs_when_cut_short():
+def test_heart_failure_rr_runs_at_the_papers_width():
     short = {"epochs": 1, "segment_step": 200, "window_step": 40, "segment_folds_run": 2}
-    results = execute(BOOK, "heart_failure_rr", "paper", "simulated", **short).results
+    results = cut_short("heart_failure_rr", **short)
     assert results.provenance["parameters"]["width"] == 32
     assert len(results.details["paper_protocol.loss"]) == 2
-    assert results.metrics.keys() == recorded("heart_failure_rr", "reference").metrics.keys()
+
+
+@pytest.mark.extra
+def test_beats_stockwell_runs_at_the_papers_width_with_incart():
+    short = {"epochs_mixed": 1, "epochs_ds2": 1, "mixed_folds_run": 1, "minutes": 3}
+    short |= {"beat_step": 80, "search_beats": 10, "generations": 1, "ds1_folds": 2, "trees": 5}
+    results = cut_short("beats_stockwell", **short)
+    assert results.provenance["parameters"]["width"] == 64
+    assert any("incartdb" in person for person in results.details["mixed.stft"]["counts"])
+
+
+@pytest.mark.extra
+def test_harper_runs_on_the_papers_whole_cohort():
+    short = {"window_step": 7, "repeats": 2, "folds": 2, "probe_folds": 2}
+    results = cut_short("harper", trees=5, sweep_trees=5, **short)
+    assert len(results.details["by_person"]["counts"]) == 80
