@@ -440,7 +440,17 @@ run.grid(
 )
 
 # %% jupyter={"source_hidden": true} tags=["remove-input"]
-say("RESULT mixed")
+say(
+    "**On mixed beats we come close to the paper's accuracy**, even with a narrow network: "
+    f"{reference['mixed.stft.accuracy'].value:.3f}, "
+    f"{reference['mixed.stockwell.accuracy'].value:.3f} and "
+    f"{reference['mixed.optimised.accuracy']:.3f} in the recorded run. What we do not find is "
+    "an advantage for the optimised window. It finds "
+    f"{reference['mixed.optimised.s_sensitivity'].value:.0%} of the S beats, and the other two "
+    f"{reference['mixed.stft.s_sensitivity'].value:.0%} and "
+    f"{reference['mixed.stockwell.s_sensitivity'].value:.0%}. This page's tiny networks learn "
+    "V beats only."
+)
 
 # %% [markdown]
 # ## New people
@@ -499,12 +509,27 @@ show(
         "sensitivity for S on DS2",
     ),
     f"The paper reports {claimed} for its optimised window. Lines are 95% intervals from resampling people.",
-    alt="RESULT",
+    alt="Four fair transforms find about a tenth of the S beats or less; the leak finds nearly all",
     recorded=True,
 )
 
 # %% jupyter={"source_hidden": true} tags=["remove-input"]
-say("RESULT ds2")
+say(
+    "**For the two plain transforms we find what the paper found:** on new people, most V "
+    "beats are recognised, and S and F beats are lost. **For the optimised one we do not.** "
+    f"Fitted once, it finds {reference['ds2.optimised.s_sensitivity']:.3f} of the S beats, and "
+    f"fitted to each beat {reference['ds2.per_beat.s_sensitivity'].value:.3f}, against the "
+    f"paper's {claimed}.\n\n"
+    "Only the leak comes near that figure, with "
+    f"{reference['ds2.per_class.s_sensitivity'].value:.3f}. It lifts V and F as well, as in "
+    "the paper's row, and it met the stopping rule after "
+    f"{len(reference.details['ds2.per_class.loss'][0])} epochs. So one *guess* is that the "
+    "paper's windows depended on the class. We cannot know that. Its network was wider than "
+    "ours, and also had INCART to learn from. The next two sections ask whether that could be "
+    "enough.\n\n"
+    "Each recorded network was trained once and scored once on DS2, and no setting was chosen "
+    "by that score. With one seed each, do not rank the four fair ones."
+)
 
 # %% [markdown]
 # ### How a window can carry a label
@@ -592,7 +617,14 @@ run.table(
 )
 
 # %% jupyter={"source_hidden": true} tags=["remove-input"]
-say("RESULT visible")
+say(
+    f"Only {reference['previous_visible.share_of_s'].value:.0%} of the recorded run's S beats "
+    "have the previous R peak in their image. Even that is weak evidence: a fast sinus rhythm "
+    f"looks the same, and only {reference['previous_visible.share_that_is_s'].value:.0%} of "
+    f"such images are of S beats. And {reference['record_232.share_of_s'].value:.0%} of all "
+    "the S beats are in one record, 232, where they come after about 0.7 s. That is early for "
+    "this person's very slow sinus rhythm, and ordinary for anyone else."
+)
 
 
 # %% jupyter={"source_hidden": true} tags=["remove-input"]
@@ -604,12 +636,15 @@ readings = ("optimised", "per_beat", "per_class")
 show(
     beat_plots.by_record(recorded_tallies({titles[name]: f"ds2.{name}" for name in readings}), "S"),
     "The records of DS2 with twenty S beats or more.",
-    alt="RESULT",
+    alt="Record 232 has far more S beats than any other; the fair networks find none of them, and the leak all",
     recorded=True,
 )
 
 # %% [markdown]
-# RESULT record
+# The fair networks find some S beats where the previous beat is in view, and next to none in record
+# 232. To find nearly all of DS2's S beats, a network would have to recognise that one stranger's
+# from their shape alone, and still pass other people's N beats. We doubt that more filters or more
+# training people could teach it that, but we have not run them.
 #
 # ## Doing better
 #
@@ -768,7 +803,12 @@ run.grid(
     {"F1 for S": "s_f1", "F1 for V": "v_f1"},
     "Cross-validation over the people of DS1.",
 )
-say("RESULT choice")
+say(
+    "In the recorded run, shape helps both classes, and the P wave, the peers and the made-up "
+    "rows each help S. The winner is the last candidate. While designing, we compared about "
+    "sixty variants on these same people, so this table flatters the later rows. That is what "
+    "DS2 is for."
+)
 
 # %% [markdown]
 # ### The test, on DS2
@@ -826,7 +866,19 @@ run.table(
 run.table({title: f"{name}.v_f1" for title, name in models.items()}, "F1 for V on DS2.")
 
 # %% jupyter={"source_hidden": true} tags=["remove-input"]
-say("RESULT best")
+say(
+    "**Our classifier holds up on new people:** a recorded F1 of "
+    f"{reference['best.ds2.s_f1']:.3f} for S, and {reference['best.ds2.v_f1']:.3f} for V. The "
+    "small model on one lead does about as well.\n\n"
+    "**But look at the interval for S.** It is so wide because one person decides the score. "
+    f"Without record 232, our F1 for S is {reference['best.ds2.s_f1_without_232'].value:.2f}, "
+    f"and the simple forest's {reference['simple.ds2.s_f1_without_232'].value:.2f}. And record "
+    "232 is the one that we knew about. For a person picked at random, expect something "
+    "nearer the lower figure.\n\n"
+    "The method was fixed before DS2 was first scored, by a `quick` run on its first ten "
+    "minutes. The reference run then scored all of it once. Nothing was changed in between, "
+    "or since."
+)
 
 # %% jupyter={"source_hidden": true} tags=["remove-input"]
 shown = recorded_tallies(
@@ -838,13 +890,13 @@ shown = recorded_tallies(
 show(
     score_plots.confusions(shown),
     "Where the beats of each class of DS2 went.",
-    alt="RESULT",
+    alt="The first two models call most S and F beats N; ours gets most of every class right",
     recorded=True,
 )
 show(
     beat_plots.by_record(shown, "S"),
     "The S beats of DS2, record by record.",
-    alt="RESULT",
+    alt="Ours finds nearly all S beats of records 232 and 100, and between none and most in the others",
     recorded=True,
 )
 show_table(
@@ -852,7 +904,16 @@ show_table(
 )
 
 # %% jupyter={"source_hidden": true} tags=["remove-input"]
-say("RESULT errors")
+ours = shown["ours, best"]
+false_s = pd.Series(ours.counts[:, [0, 2, 3], 1].sum(axis=1), ours.people).sort_values(
+    ascending=False
+)
+say(
+    f"Where is it still wrong? Records {', '.join(false_s.index[:3])} hold "
+    f"{false_s.iloc[:3].sum() / false_s.sum():.0%} of the false S beats. All three have "
+    "stretches of atrial fibrillation or flutter, where an early beat counts as N. The good "
+    "figure for F also rests on one person: record 213 has nearly all of those beats."
+)
 
 # %% [markdown]
 # ### Beside other work
@@ -895,7 +956,16 @@ show_table(published.fillna("–"), "Beat classes of new people in mitdb.")
 #
 # ## Take-aways
 #
-# RESULT
+# - **Can we get the paper's number?** On mixed beats, nearly. On new people, yes for the two plain
+#   transforms, and no for the optimised one.
+# - **Does it hold for new people?** Not under either fair reading that we tried. An image of one
+#   beat shows little of how early it was. A window chosen by the true class gives a result like the
+#   paper's, because the window is the label.
+# - **What does better?** Comparing each beat with its own recording: its timing with the slow
+#   beats, its shape with the usual one, its P wave with theirs.
+# - Any step that is fitted can leak, even one that looks like plain signal processing. Ask of each:
+#   could I do this for a beat whose class I do not know?
+# - Break a score down by person before you trust it.
 #
 # ## Exercises
 #

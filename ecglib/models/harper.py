@@ -12,6 +12,7 @@ from sklearn.linear_model import LogisticRegression
 from sklearn.neighbors import KNeighborsClassifier
 from sklearn.preprocessing import MinMaxScaler, StandardScaler
 from sklearn.svm import SVC
+from sklearn.utils.validation import validate_data
 
 
 class DropCorrelated(SelectorMixin, BaseEstimator):
@@ -22,6 +23,7 @@ class DropCorrelated(SelectorMixin, BaseEstimator):
 
     def fit(self, X: np.ndarray, y: Any = None) -> Self:
         """Find the features to keep. A constant one is dropped too."""
+        X = validate_data(self, X)
         self.kept_ = np.ptp(X, axis=0) > 0
         with np.errstate(invalid="ignore", divide="ignore"):
             alike = np.abs(np.corrcoef(X, rowvar=False)) > self.limit

@@ -1,4 +1,5 @@
 import numpy as np
+import pandas as pd
 import pytest
 from sklearn.linear_model import LogisticRegression
 from sklearn.neighbors import KNeighborsClassifier
@@ -14,6 +15,8 @@ def test_one_of_each_correlated_pair_goes_and_so_does_a_constant():
     # The third is like the first. The fourth is like the third, but not like anything kept.
     X = np.column_stack([a, np.ones(2000), -(a + 0.25 * b), a + 0.55 * b, b])
     assert DropCorrelated().fit(X).get_support().tolist() == [True, False, False, True, True]
+    table = pd.DataFrame(X, columns=list("vwxyz"))
+    assert DropCorrelated().fit(table).get_feature_names_out().tolist() == ["v", "y", "z"]
 
 
 @pytest.mark.parametrize("name", paper_pipelines())
