@@ -990,7 +990,7 @@ hint = "np.average takes weights. Find the mean frequency first, then the mean s
 check_answer(band_width_hz(column), 1 / (2 * np.pi * 0.05), hint, tolerance=0.01)
 
 
-# %% jupyter={"source_hidden": true} mystnb={"code_prompt_show": "Show the solution", "code_prompt_hide": "Hide the solution"} tags=["solution", "hide-cell"]
+# %% jupyter={"source_hidden": true} mystnb={"code_prompt_hide": "Hide the solution", "code_prompt_show": "Show the solution"} tags=["solution", "hide-cell"]
 def band_width_hz(column):
     """The standard deviation of FREQUENCIES_HZ, weighted by the column's 120 pixels."""
     centre = np.average(FREQUENCIES_HZ, weights=column)
@@ -1019,7 +1019,7 @@ hint = "A class with n beats and a sensitivity of s has n * s right."
 check_answer(implied_accuracy(rates, counts), 0.9932, hint, tolerance=1e-4)
 
 
-# %% jupyter={"source_hidden": true} mystnb={"code_prompt_show": "Show the solution", "code_prompt_hide": "Hide the solution"} tags=["solution", "hide-cell"]
+# %% jupyter={"source_hidden": true} mystnb={"code_prompt_hide": "Hide the solution", "code_prompt_show": "Show the solution"} tags=["solution", "hide-cell"]
 def implied_accuracy(sensitivities, counts):
     """The share of all beats that are right."""
     return np.sum(sensitivities * counts) / np.sum(counts)
@@ -1046,7 +1046,7 @@ hint = "Use pd.Series(rr_s).rolling(beats, center=True, min_periods=1). The run 
 check_answer(is_early(made_up_rr), np.arange(12) == 2, hint)
 
 
-# %% jupyter={"source_hidden": true} mystnb={"code_prompt_show": "Show the solution", "code_prompt_hide": "Hide the solution"} tags=["solution", "hide-cell"]
+# %% jupyter={"source_hidden": true} mystnb={"code_prompt_hide": "Hide the solution", "code_prompt_show": "Show the solution"} tags=["solution", "hide-cell"]
 def is_early(rr_s, beats=5, limit=0.85):
     """For each interval, whether it is short for its neighbourhood."""
     pace = pd.Series(rr_s).rolling(beats, center=True, min_periods=1).median()

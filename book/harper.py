@@ -1057,7 +1057,7 @@ hint = "A class's F1 is twice its diagonal entry, over the sum of its row and it
 check_answer(weighted_f1(blind), 0.81028, hint, tolerance=1e-4)
 
 
-# %% jupyter={"source_hidden": true} mystnb={"code_prompt_show": "Show the solution", "code_prompt_hide": "Hide the solution"} tags=["solution", "hide-cell"]
+# %% jupyter={"source_hidden": true} mystnb={"code_prompt_hide": "Hide the solution", "code_prompt_show": "Show the solution"} tags=["solution", "hide-cell"]
 def weighted_f1(confusion):
     """The mean of the classes' F1, weighted by their true sizes. Rows are the truth."""
     f1 = 2 * np.diag(confusion) / (confusion.sum(axis=1) + confusion.sum(axis=0))
@@ -1082,7 +1082,7 @@ hint = "Compare harper.harper_features(mv) with that of 2 * mv, by np.isclose(..
 check_answer(unmoved(x[None]), table.columns.str.startswith(("ar", "leaders")), hint)
 
 
-# %% jupyter={"source_hidden": true} mystnb={"code_prompt_show": "Show the solution", "code_prompt_hide": "Hide the solution"} tags=["solution", "hide-cell"]
+# %% jupyter={"source_hidden": true} mystnb={"code_prompt_hide": "Hide the solution", "code_prompt_show": "Show the solution"} tags=["solution", "hide-cell"]
 def unmoved(mv):
     """For each of HARPER's 67 features, whether doubling the windows `mv` leaves it as it is."""
     return np.isclose(harper.harper_features(mv), harper.harper_features(2 * mv), atol=0).all(
@@ -1107,7 +1107,7 @@ def alarms_a_day(rate, seconds):
 check_answer(alarms_a_day(0.01, 25), 34.56, "A day has 86,400 seconds.")
 
 
-# %% jupyter={"source_hidden": true} mystnb={"code_prompt_show": "Show the solution", "code_prompt_hide": "Hide the solution"} tags=["solution", "hide-cell"]
+# %% jupyter={"source_hidden": true} mystnb={"code_prompt_hide": "Hide the solution", "code_prompt_show": "Show the solution"} tags=["solution", "hide-cell"]
 def alarms_a_day(rate, seconds):
     """The expected number of false alarms in 24 hours."""
     return rate * 86_400 / seconds

@@ -1022,7 +1022,7 @@ hint = "It must fire only when both inputs are 0, so both weights are negative."
 check_answer(slow_and_regular(*cases), [1, 0, 0, 0], hint)
 
 
-# %% jupyter={"source_hidden": true} mystnb={"code_prompt_show": "Show the solution", "code_prompt_hide": "Hide the solution"} tags=["solution", "hide-cell"]
+# %% jupyter={"source_hidden": true} mystnb={"code_prompt_hide": "Hide the solution", "code_prompt_show": "Show the solution"} tags=["solution", "hide-cell"]
 def slow_and_regular(not_slow, irregular):
     """Whether a weighted sum of the two inputs, each 0 or 1, reaches a threshold."""
     return -1 * not_slow + -1 * irregular >= 0
@@ -1047,7 +1047,7 @@ hint = "Set the difference equal to 2.8 standard errors, solve for n, and round 
 check_answer(cases_needed(13 / 15, 12 / 15), 487, hint)
 
 
-# %% jupyter={"source_hidden": true} mystnb={"code_prompt_show": "Show the solution", "code_prompt_hide": "Hide the solution"} tags=["solution", "hide-cell"]
+# %% jupyter={"source_hidden": true} mystnb={"code_prompt_hide": "Hide the solution", "code_prompt_show": "Show the solution"} tags=["solution", "hide-cell"]
 def cases_needed(p1, p2):
     """The smallest whole n for which p1 - p2 is 2.8 standard errors or more."""
     return np.ceil((p1 * (1 - p1) + p2 * (1 - p2)) * (2.8 / (p1 - p2)) ** 2)
@@ -1072,7 +1072,7 @@ hint = "The second mode of two tones should be the slower one. Sift `signal - fi
 check_answer(mine if mine is None else mine[500:1500], slow_tone, hint, tolerance=0.05)
 
 
-# %% jupyter={"source_hidden": true} mystnb={"code_prompt_show": "Show the solution", "code_prompt_hide": "Hide the solution"} tags=["solution", "hide-cell"]
+# %% jupyter={"source_hidden": true} mystnb={"code_prompt_hide": "Hide the solution", "code_prompt_show": "Show the solution"} tags=["solution", "hide-cell"]
 def second_mode(signal, sifts=3):
     """Sift out the first mode, subtract it, and sift what is left."""
 
