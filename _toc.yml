@@ -11,6 +11,7 @@ parts:
       - file: book/beats_stockwell
       - file: book/harper
       - file: book/rhythm_emd
+      - file: book/twelve_lead
   - caption: Manual
     chapters:
       - file: book/install

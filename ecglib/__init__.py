@@ -12,15 +12,17 @@ from ecglib.errors import EcgError
 
 if TYPE_CHECKING:
     from ecglib.evaluation.audit import leakage_audit
+    from ecglib.evaluation.challenge import challenge_score
     from ecglib.signal.stockwell import beat_images
 
 # Keras would otherwise look for TensorFlow. A backend that the user chose is left alone.
 os.environ.setdefault("KERAS_BACKEND", "jax")
 
-__all__ = ["EcgError", "beat_images", "leakage_audit"]
+__all__ = ["EcgError", "beat_images", "challenge_score", "leakage_audit"]
 
 _LOADED_ON_USE = {
     "beat_images": "ecglib.signal.stockwell",
+    "challenge_score": "ecglib.evaluation.challenge",
     "leakage_audit": "ecglib.evaluation.audit",
 }
 

@@ -1,5 +1,6 @@
 """The cache of database files, which holds nothing that fails its checksum."""
 
+import fnmatch
 import hashlib
 import re
 import threading
@@ -48,10 +49,24 @@ def checksums(database: str) -> dict[str, str]:
     return listed | start_checksums(folder, listed)
 
 
+def paths_of(database: str, names: Iterable[str]) -> list[str]:
+    """Where the source lists each file, which may be named without its folder or by a pattern.
+
+    A name that matches nothing, as before the first fetch, is left as it is.
+    """
+    known, paths = checksums(database), []
+    by_name = {path.rpartition("/")[2]: path for path in known if not path.startswith(START)}
+    for name in names:
+        matches = sorted(fnmatch.filter(known, name)) if "*" in name else []
+        paths += matches or [name if name in known else by_name.get(name, name)]
+    return list(dict.fromkeys(paths))
+
+
 def absent(database: str, names: Iterable[str]) -> list[str]:
-    """Those of the files that are not in the cache, or not intact."""
+    """The paths of those files that are not in the cache, or not intact."""
     folder, known = cache_folder(database), checksums(database)
-    return [name for name in dict.fromkeys(names) if not _intact(folder / name, known.get(name))]
+    paths = paths_of(database, names)
+    return [path for path in paths if not _intact(folder / path, known.get(path))]
 
 
 def remove_damaged(database: str) -> list[str]:
@@ -127,7 +142,8 @@ def _download_all(database: str, names: list[str]) -> None:
         target = folder / name
         target.parent.mkdir(parents=True, exist_ok=True)
         with FileLock(f"{target}.lock"):
-            if not absent(database, [name]):
+            now = checksums(database) if name.startswith(START) else known
+            if _intact(target, now.get(name)):
                 return  # another process has just fetched it
             target.unlink(missing_ok=True)
             if name.startswith(START):

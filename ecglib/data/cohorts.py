@@ -2,6 +2,7 @@
 
 import tomllib
 from importlib import resources
+from typing import Any
 
 from ecglib.data.databases import START_S, beat_files, signal_files
 
@@ -34,7 +35,18 @@ DS2 = (
 INCART = tuple(f"I{number:02}" for number in range(1, 76))
 MITDB = tuple(sorted((*DS1, *DS2, "102", "104", "107", "217")))
 QTDB_NORMAL = tuple(f"sel{record}" for record in (*NSRDB[:9], "17453"))  # excerpts of nsrdb
-_CHAPMAN = tomllib.loads(resources.files("ecglib.data").joinpath("chapman.toml").read_text("utf-8"))
+
+
+def _table(name: str) -> dict[str, Any]:
+    return tomllib.loads(resources.files("ecglib.data").joinpath(name).read_text("utf-8"))
+
+
+def _named(name: str, numbers: str) -> tuple[str, ...]:
+    spans = [[int(end) for end in span.split("-")] for span in numbers.split()]
+    return tuple(name.format(number) for span in spans for number in range(span[0], span[-1] + 1))
+
+
+_CHAPMAN = _table("chapman.toml")
 CHAPMAN_SINUS, CHAPMAN_FIBRILLATION = tuple(_CHAPMAN["sinus"]), tuple(_CHAPMAN["fibrillation"])
 
 # By class: its database and records. The second is what the recorded runs had at hand.
@@ -44,6 +56,30 @@ HARPER_AT_HAND = HARPER_FULL | {
     "NSR": ("qtdb", QTDB_NORMAL),
 }
 _HARPER_TESTS = {"nstdb": NOISES, "ecg-arrhythmia": CHAPMAN_SINUS + CHAPMAN_FIBRILLATION}
+
+TWELVE_LEADS = {part: _named(**entry) for part, entry in _table("twelve_leads.toml").items()}
+PATIENTS = "ptbxl_database.csv"
+# One record in this many, for `quick`: at PhysioNet's 500 Hz, each is 120 kB or more.
+_QUICK_STEPS = {"train": 6, "fold9": 6, "fold10": 6, "chapman": 5, "other": 4}
+
+
+def twelve_lead_cohort(thinned: bool = False) -> dict[str, tuple[str, tuple[str, ...]]]:
+    """The database and records of each part: three of PTB-XL, Chapman, and CPSC with Georgia."""
+    other = TWELVE_LEADS["cpsc"] + TWELVE_LEADS["cpsc_extra"] + TWELVE_LEADS["georgia"]
+    return {
+        part: (
+            "ecg-arrhythmia" if part == "chapman" else "challenge-2020",
+            TWELVE_LEADS.get(part, other)[:: step if thinned else 1],
+        )
+        for part, step in _QUICK_STEPS.items()
+    }
+
+
+def _twelve_lead_files(thinned: bool) -> Files:
+    files: Files = {"ptb-xl": [PATIENTS], "challenge-2020": [], "ecg-arrhythmia": []}
+    for database, records in twelve_lead_cohort(thinned).values():
+        files[database] += [f"{record}.{kind}" for record in records for kind in ("hea", "mat")]
+    return files
 
 
 def _files(beats: Records, signals: Records) -> Files:
@@ -87,6 +123,11 @@ _NEEDS = {
     },
     "rhythm_emd": {
         "quick": _files(beats={"mitdb": MITDB}, signals={"mitdb": MITDB, "nstdb": NOISES})
+    },
+    "twelve_lead": {
+        "quick": _twelve_lead_files(thinned=True),
+        "reference": _twelve_lead_files(thinned=False),
+        "paper": _twelve_lead_files(thinned=False) | {"challenge-2020": ["*.hea", "*.mat"]},
     },
 }
 

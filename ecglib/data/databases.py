@@ -15,9 +15,7 @@ class Database:
     diagnosis: str = "unknown"  # of everyone in it, unless a header gives an NYHA class
     version: str = "1.0.0"
     signal_suffix: str = "dat"
-    day_long: bool = (
-        False  # so large that only the start of a signal file is fetched, if it will do
-    )
+    day_long: bool = False  # so large that only a signal's start is fetched, if that will do
 
 
 DATABASES = {
@@ -30,6 +28,8 @@ DATABASES = {
     "chfdb": Database("BIDMC Congestive Heart Failure", "ecg", day_long=True),
     "qtdb": Database("QT", "atr"),
     "ecg-arrhythmia": Database("Chapman-Shaoxing 12-lead", None, signal_suffix="mat"),
+    "challenge-2020": Database("Challenge 2020 12-lead", None, "unknown", "1.0.2", "mat"),
+    "ptb-xl": Database("PTB-XL, for its table of patients", None, version="1.0.1"),
 }
 
 START, START_S = "start/", 512  # "start/x.dat" names the first 512 s of the file "x.dat"

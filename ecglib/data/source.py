@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from ecglib.data import simulator
-from ecglib.data.cache import checksums, fetch
+from ecglib.data.cache import checksums, fetch, paths_of
 from ecglib.data.cohorts import Files
 from ecglib.data.physionet import load_beats, load_ecg
 from ecglib.data.records import Beats, Ecg
@@ -68,6 +68,6 @@ def checksum_of(files: Files) -> str:
     """One checksum over fetched files: two runs that share it read the same bytes."""
     digest = hashlib.sha256()
     for database, names in sorted(files.items()):
-        known = checksums(database)
-        digest.update("".join(f"{known[name]} {database}/{name}\n" for name in names).encode())
+        known, paths = checksums(database), paths_of(database, names)
+        digest.update("".join(f"{known[path]} {database}/{path}\n" for path in paths).encode())
     return digest.hexdigest()

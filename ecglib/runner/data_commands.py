@@ -10,6 +10,7 @@ from ecglib.data.cache import (
     cache_folder,
     checksums,
     fetch,
+    paths_of,
     read_listing,
     remove_damaged,
 )
@@ -26,7 +27,7 @@ def files_wanted(project: Project, names: Sequence[str], profile: str) -> Files:
     chapters = project.chapters([name for name in names if name not in DATABASES])
     needs = [files_for(chapter, profile) for chapter in chapters]
     files = {db: sorted({name for need in needs for name in need.get(db, [])}) for db in databases}
-    return {database: found for database, found in files.items() if found}
+    return {database: paths_of(database, found) for database, found in files.items() if found}
 
 
 def show(files: Files) -> None:
@@ -44,9 +45,10 @@ def fetch_all(files: Files, mirror: Path | None = None) -> None:
     """Fill the cache, and add the files to a mirror if one is named."""
     for database, names in files.items():
         fetch(database, names)
+        paths = paths_of(database, names)
         if mirror:
-            _copy(database, names, mirror.expanduser() / folder_of(database))
-        print(f"{database}: {len(names)} files", flush=True)
+            _copy(database, paths, mirror.expanduser() / folder_of(database))
+        print(f"{database}: {len(paths)} files", flush=True)
     if mirror:
         print(f"To use the mirror, set ECGLIB_MIRROR to {mirror.expanduser().resolve()}")
 

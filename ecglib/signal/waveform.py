@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from fractions import Fraction
+from functools import lru_cache
 
 import numpy as np
 from scipy.signal import butter, resample_poly, sosfiltfilt
@@ -15,9 +16,12 @@ def band_pass(
     """Keep one band. A Butterworth filter runs forwards and backwards, so no wave is delayed."""
     if not 0 < low_hz < high_hz < fs / 2:
         raise ValueError(f"A band of {low_hz}–{high_hz} Hz does not fit a rate of {fs} Hz.")
-    return sosfiltfilt(
-        butter(order // 2, [low_hz, high_hz], "bandpass", fs=fs, output="sos"), signal, axis=0
-    )
+    return sosfiltfilt(_butterworth(fs, low_hz, high_hz, order), signal, axis=0)
+
+
+@lru_cache  # designing the filter takes longer than running it over ten seconds
+def _butterworth(fs: float, low_hz: float, high_hz: float, order: int) -> np.ndarray:
+    return butter(order // 2, [low_hz, high_hz], "bandpass", fs=fs, output="sos")
 
 
 def resample(signal: np.ndarray, fs: float, new_fs: float) -> np.ndarray:

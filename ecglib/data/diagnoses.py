@@ -1,0 +1,96 @@
+"""The diagnoses of the PhysioNet 2020 Challenge, and the credit that one earns for another."""
+
+from collections.abc import Iterable, Sequence
+from functools import cache
+from importlib import resources
+from typing import Any
+
+import numpy as np
+
+# The 24 scored classes: a name and SNOMED CT codes. Three of them are pairs that count as one.
+SCORED = {
+    "NSR": ("sinus rhythm", "426783006"),
+    "SB": ("sinus bradycardia", "426177001"),
+    "STach": ("sinus tachycardia", "427084000"),
+    "SA": ("sinus arrhythmia", "427393009"),
+    "Brady": ("bradycardia", "426627000"),
+    "AF": ("atrial fibrillation", "164889003"),
+    "AFL": ("atrial flutter", "164890007"),
+    "PR": ("paced rhythm", "10370003"),
+    "PAC": ("premature atrial beats", "284470004", "63593006"),
+    "PVC": ("premature ventricular beats", "427172004", "17338001"),
+    "IAVB": ("first-degree AV block", "270492004"),
+    "LPR": ("long PR interval", "164947007"),
+    "RBBB": ("right bundle branch block", "713427006", "59118001"),
+    "IRBBB": ("incomplete right bundle branch block", "713426002"),
+    "LBBB": ("left bundle branch block", "164909002"),
+    "LAnFB": ("left anterior fascicular block", "445118002"),
+    "NSIVCB": ("other slow ventricular conduction", "698252002"),
+    "LAD": ("left axis deviation", "39732003"),
+    "RAD": ("right axis deviation", "47665007"),
+    "LQRSV": ("low QRS voltage", "251146004"),
+    "QAb": ("abnormal Q wave", "164917005"),
+    "LQT": ("long QT interval", "111975006"),
+    "TAb": ("abnormal T wave", "164934002"),
+    "TInv": ("inverted T wave", "59931005"),
+}
+CLASSES = tuple(SCORED)
+CODES = {name: entry[1:] for name, entry in SCORED.items()}
+# The nine classes of the first phase, as its headers spell them. The last three were not scored
+# later: CPSC's "PVC" became the code for ventricular ectopics.
+CPSC = {
+    "Normal": CODES["NSR"],
+    "AF": CODES["AF"],
+    "I-AVB": CODES["IAVB"],
+    "LBBB": CODES["LBBB"],
+    "RBBB": CODES["RBBB"][::-1],
+    "PAC": CODES["PAC"],
+    "PVC": ("164884008",),
+    "STD": ("429622005",),
+    "STE": ("164931005",),
+}
+_ABBREVIATIONS = {name.lower(): codes[0] for name, codes in (CODES | CPSC).items()}
+
+
+def snomed_code(diagnosis: Any) -> str:
+    """A diagnosis as its code. Any whole number counts as one, scored or not."""
+    text = str(diagnosis).strip()
+    if text.isascii() and text.isdigit():
+        return text
+    if text.lower() not in _ABBREVIATIONS:
+        raise ValueError(f"The diagnosis {text!r} is neither a SNOMED code nor a known short name.")
+    return _ABBREVIATIONS[text.lower()]
+
+
+def encode(
+    diagnoses: Sequence[Iterable[Any]], classes: dict[str, tuple[str, ...]] = CODES
+) -> np.ndarray:
+    """A row for each recording and a column for each class, True where the recording has it.
+
+    A code that belongs to none of the classes is left out, as in the Challenge.
+    """
+    column_of = {code: n for n, codes in enumerate(classes.values()) for code in codes}
+    seen: dict[Any, int] = {}  # each spelling is looked up once
+    rows, columns = [], []
+    for row, listed in enumerate(diagnoses):
+        if isinstance(listed, str | int):
+            raise ValueError(f"Give each recording a list of codes, such as [{listed!r}].")
+        for diagnosis in listed:
+            if diagnosis not in seen:
+                seen[diagnosis] = column_of.get(snomed_code(diagnosis), -1)
+            rows.append(row)
+            columns.append(seen[diagnosis])
+    table = np.zeros((len(diagnoses), len(classes) + 1), dtype=bool)
+    table[rows, columns] = True
+    return table[:, :-1]  # the last column took the unscored codes
+
+
+@cache
+def weights() -> np.ndarray:
+    """The credit for saying the column's class of a recording that has the row's."""
+    text = resources.files("ecglib.data").joinpath("challenge_weights.csv").read_text("utf-8")
+    head, *rows = (line.split(",")[1:] for line in text.splitlines() if not line.startswith("#"))
+    order = [head.index(codes[0]) for codes in CODES.values()]
+    table = np.array(rows, dtype=float)[np.ix_(order, order)]
+    table.flags.writeable = False
+    return table
