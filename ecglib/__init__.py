@@ -1,7 +1,7 @@
 """The library behind ecgbook.
 
 Imports point one way: ``data`` -> ``signal`` -> ``models`` -> ``evaluation`` -> ``plots``.
-``runner`` builds the book, and none of the others imports it.
+``runner`` builds the book and ``report`` analyses a user's file. None of the others imports them.
 """
 
 import os
@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any
 from ecglib.errors import EcgError
 
 if TYPE_CHECKING:
+    from ecglib.data.files.read import read_recording
     from ecglib.evaluation.audit import leakage_audit
     from ecglib.evaluation.challenge import challenge_score
     from ecglib.signal.stockwell import beat_images
@@ -18,12 +19,13 @@ if TYPE_CHECKING:
 # Keras would otherwise look for TensorFlow. A backend that the user chose is left alone.
 os.environ.setdefault("KERAS_BACKEND", "jax")
 
-__all__ = ["EcgError", "beat_images", "challenge_score", "leakage_audit"]
+__all__ = ["EcgError", "beat_images", "challenge_score", "leakage_audit", "read_recording"]
 
 _LOADED_ON_USE = {
     "beat_images": "ecglib.signal.stockwell",
     "challenge_score": "ecglib.evaluation.challenge",
     "leakage_audit": "ecglib.evaluation.audit",
+    "read_recording": "ecglib.data.files.read",
 }
 
 

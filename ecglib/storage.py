@@ -19,6 +19,12 @@ def cache_root() -> Path:
     return Path(chosen).expanduser().resolve()
 
 
+def bundled_book() -> Path:
+    """The book that came with this package: inside it if installed, or around it in a checkout."""
+    package = Path(__file__).resolve().parent
+    return package / "bundled" if (package / "bundled").is_dir() else package.parent
+
+
 @contextmanager
 def replacing(path: Path) -> Iterator[Path]:
     """Yield a scratch path, which takes the place of ``path`` if the block succeeds."""

@@ -19,7 +19,7 @@ _SPELLINGS = {lead.lower(): lead for lead in LEADS} | {
 
 def standard_name(name: str) -> str | None:
     """The lead that a channel's name means, in any letter case: "ECG avf" is aVF."""
-    bare = re.sub(r"ecg|ekg|lead|[\s_'\"-]", "", name.lower())
+    bare = re.sub(r"ecg|ekg|lead|ableitung|d[ée]riva\w*|[\s_'\"-]", "", name.lower())
     return _SPELLINGS.get(bare)
 
 

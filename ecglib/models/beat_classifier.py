@@ -13,9 +13,7 @@ from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import StandardScaler
 
 from ecglib.models import forest
-
-CLASSES = ("F", "N", "S", "V")
-FUSION_ODDS, ATRIAL_ODDS = 0.5, 0.5  # both classes are far commoner in training than in life
+from ecglib.models.beat_answers import CLASSES, combine
 
 
 def committee(trees: int = 200, seed: int = 0) -> VotingClassifier:
@@ -91,7 +89,7 @@ class TwoQuestions(ClassifierMixin, BaseEstimator):
 
     def predict_proba(self, X: np.ndarray) -> np.ndarray:
         """The probability of F, N, S and V for each beat."""
-        return _combine(
+        return combine(
             self.ventricular_.predict_proba(X[:, self.for_first_]),
             self.atrial_.predict_proba(X[:, self.for_second_]),
         )
@@ -107,16 +105,3 @@ class TwoQuestions(ClassifierMixin, BaseEstimator):
             "ventricular": forest.to_nodes(self.ventricular_, names[self.for_first_]),
             "atrial": forest.to_nodes(self.atrial_, names[self.for_second_]),
         }
-
-
-def stored_probabilities(stored: dict[str, Any], features: pd.DataFrame) -> np.ndarray:
-    """What the model behind ``TwoQuestions.to_json`` says of each beat."""
-    return _combine(*(forest.probabilities(stored[q], features) for q in ("ventricular", "atrial")))
-
-
-def _combine(ventricular: np.ndarray, atrial: np.ndarray) -> np.ndarray:
-    fusion, neither, wholly = ventricular.T
-    normal, early = (atrial * [1, ATRIAL_ODDS]).T
-    share = early / (normal + early)
-    odds = np.column_stack([FUSION_ODDS * fusion, neither * (1 - share), neither * share, wholly])
-    return odds / odds.sum(axis=1, keepdims=True)

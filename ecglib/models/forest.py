@@ -30,7 +30,7 @@ def probabilities(stored: dict[str, Any], features: pd.DataFrame) -> np.ndarray:
     votes = np.zeros((len(table), len(stored["classes"])))
     for tree in stored["trees"]:
         feature, threshold, left, right = (
-            np.array(tree[part]) for part in ("feature", "threshold", "left", "right")
+            np.asarray(tree[part]) for part in ("feature", "threshold", "left", "right")
         )
         node = np.zeros(len(table), dtype=int)
         while len(rows := np.flatnonzero(left[node] != LEAF)):

@@ -68,7 +68,8 @@ class Run:
                 for heading, found in sources.items()
             }
             table = pd.DataFrame(cells, index=list(columns)).T
-            show_table(table[(table != "–").any(axis=1)], said)
+            if len(table := table[(table != "–").any(axis=1)]):
+                show_table(table, said)
 
     def _tables(self, names: Iterable[str], caption: str) -> list[tuple[dict[str, Any], str]]:
         """Whose figures go in each table, and its caption. Simulated ones stand alone."""

@@ -1,6 +1,7 @@
 """The ``ecgbook`` command. Each command imports what it needs, so that ``--help`` is instant."""
 
 import argparse
+import io
 import sys
 from collections.abc import Sequence
 from importlib.metadata import version
@@ -12,6 +13,9 @@ from ecglib.runner.project import PROFILES, find_project
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run a command. The status is 1 if a check fails, 2 on an error, and 130 after Ctrl-C."""
+    for stream in (sys.stdout, sys.stderr):  # a name may hold letters that the terminal lacks
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
     parser = _parser()
     options, passed_on = parser.parse_known_args(arguments)
     if passed_on and options.command != "lab":
@@ -19,7 +23,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     try:
         return _dispatch(options, passed_on)
     except (EcgError, OSError) as error:
-        print(f"\necgbook: {error}", file=sys.stderr)
+        print(f"ecgbook: {error}", file=sys.stderr)
         return 2
     except KeyboardInterrupt:
         print("\necgbook: Stopped; run the same command again to carry on.", file=sys.stderr)
@@ -27,6 +31,11 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 
 def _dispatch(options: argparse.Namespace, passed_on: list[str]) -> int:
+    if options.command == "report":
+        from ecglib.report.command import report
+
+        report(options.file, options.fs, options.lead, options.out, options.json)
+        return 0
     project = find_project()
     if options.command == "build":
         from ecglib.runner.build import build
@@ -83,6 +92,13 @@ def _parser() -> argparse.ArgumentParser:
     calibrate = commands.add_parser("calibrate", parents=[run], help="set check's tolerances")
     calibrate.add_argument("--seeds", type=int, default=5, help="default: 5")
     commands.add_parser("lab", help="open JupyterLab; further options go to Jupyter")
+
+    report = commands.add_parser("report", help="analyse a recording of your own")
+    report.add_argument("file", type=Path, metavar="FILE", help="WFDB, EDF or text")
+    report.add_argument("--fs", type=float, metavar="HZ", help="the rate, if the file has none")
+    report.add_argument("--lead", metavar="NAME", help="a channel's name, or its number from 1")
+    report.add_argument("--out", type=Path, metavar="PATH", help="default: NAME.report.html, here")
+    report.add_argument("--json", action="store_true", help="print the findings as JSON instead")
 
     data = commands.add_parser("data", help="show, download or verify the databases")
     actions = data.add_subparsers(dest="action", required=True)

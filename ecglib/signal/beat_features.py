@@ -3,7 +3,6 @@
 import numpy as np
 import pandas as pd
 from scipy.signal import detrend
-from sklearn.neighbors import NearestNeighbors
 
 from ecglib.signal.strip import Strip
 
@@ -133,13 +132,23 @@ def _peers(strip: Strip, families: dict[str, Features]) -> Features:
     }
     features, p_waves = {}, _p_waves(strip)
     for part, waves in (("qrs", strip.part("qrs")), ("p", p_waves)):
-        search = NearestNeighbors(n_neighbors=PEERS, algorithm="brute")
-        apart, peers = search.fit(waves.reshape(len(waves), -1)).kneighbors()
+        apart, peers = _look_alikes(waves)
         features[f"{part}_lonely"] = _log_ratio(apart[:, 2], np.median(apart[:, 2]))
         features |= {f"{part}_{name}": of[peers].mean(axis=1) for name, of in asked.items()}
         if part == "qrs":
             features["qrs_share_p"] = _likeness(p_waves, p_waves[peers].mean(axis=1))
     return features
+
+
+def _look_alikes(waves: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The distances to each beat's nearest others, in rising order, and their rows."""
+    flat = waves.reshape(len(waves), -1).astype(float)
+    sizes = np.einsum("ij,ij->i", flat, flat)
+    squared = flat @ (-2 * flat.T) + sizes  # less each row's own size, which changes no order
+    np.fill_diagonal(squared, np.inf)
+    peers = np.argpartition(squared, PEERS - 1, axis=1)[:, :PEERS]
+    squared = np.take_along_axis(squared, peers, 1) + sizes[:, np.newaxis]
+    return np.sqrt(np.sort(squared, axis=1).clip(0)), peers
 
 
 def _p_waves(strip: Strip) -> np.ndarray:

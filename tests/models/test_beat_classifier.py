@@ -7,7 +7,8 @@ import pytest
 from sklearn.metrics import f1_score
 
 from ecglib.data.source import Source
-from ecglib.models.beat_classifier import TwoQuestions, small_forest, stored_probabilities
+from ecglib.models.beat_answers import stored_probabilities
+from ecglib.models.beat_classifier import TwoQuestions, small_forest
 from ecglib.models.beat_table import made_up_rows, real_rows, worth_training_on
 from ecglib.signal import aami, rearrange
 from ecglib.signal.beat_features import beat_features

@@ -1,0 +1,137 @@
+"""What the lines above a table say: its columns' names and units, and its sampling rate.
+
+Those lines may also hold a person's name or birth date. So no text leaves this module unless it
+stands in a row of headings, and is of a kind that headings have.
+"""
+
+import re
+
+from ecglib.data.files.decoding import kind_of, plain, unit_in
+from ecglib.data.files.recording import Channel, looks_like_ecg, printable
+from ecglib.data.files.table import Table
+from ecglib.data.leads import millivolts_in, standard_name
+
+TIME = re.compile(r"time|zeit|temps|tiempo|tempo|tijd|tid\b|elapsed|^t$|^sec|время|时间|時間", re.I)
+INDEX = re.compile(
+    r"^(?:#|n|i|id|nr?o?\.?|row|beat)$|ind(?:ex|ice)|idx|sample ?(?:#|n|i)|count(?:er)", re.I
+)
+INTERVAL = re.compile(
+    r"(?<![a-z])(?:r-?ri?s?|ibi|nni?|ppi?)(?![a-z])|rr.?int|inter.?beat|^interval", re.I
+)
+HEART_RATE = re.compile(r"bpm|(?<![a-z])(?:hr|fc)(?![a-z])|heart.?rate|puls|herzfreq|/min", re.I)
+_SIGNAL = re.compile(
+    r"^(?:ch(?:an(?:nel)?)? ?_?\d+|a\d|signal|value|volt|ampl|raw|adc|data|sample)", re.I
+)
+_PERSONAL = re.compile(
+    r"\bname|patient|subject|birth|\bdob\b|\bborn|\bnom\b|nombre|\bnome|naam|geb(?:urt|oor)|naiss"
+    r"|nac?s?ci|имя|名|이름",
+    re.I,
+)
+_UNIT = r"[munμ]?v|(?:milli|mi[ck]ro)?volts?|[munμ]?s(?:ec)?|(?:milli|micro|nano)?seconds?|min|bpm"
+_IN_NAME = re.compile(rf"(?:[\s_/,(\[]+(?:in )?|^)({_UNIT})[)\]]?$", re.I)
+_DIGITS = r"(\d+(?:[.,]\d+)?)"
+_HERTZ = re.compile(
+    rf"{_DIGITS}\"? ?(k?)(?:hz|hertz|sps|samples|гц|герц|赫|ヘルツ|헤르츠|هرتز)", re.I
+)
+_RATE = re.compile(
+    rf"(?:sampl\w*.?(?:rate|freq\w*)|\bfs\b|\bsrate|abtast\w+)\D{{0,12}}{_DIGITS}", re.I
+)
+_FILTER = re.compile(r"filt|notch|pass|band|mains|cut|\b[lh]pf?\b", re.I)
+
+
+def channels_of(table: Table) -> list[Channel]:
+    """Each column's name and unit. One without a recognisable heading is named by its place."""
+    width = len(table.kinds)
+    names, units = [""] * width, [unit_in(cells) for cells in table.sample]
+    above = [re.sub(r"^(?:[#%]+|//) *(?=[^,;\t])", "", line) for line in table.above]  # comments
+    above = [line for line in above if any(table.cells(line)) and not _PERSONAL.search(line)]
+    for line in reversed(above[-3:]):
+        cells = _heading_cells(table, line, width)
+        if any(re.fullmatch(rf"[(\[]?({_UNIT})[)\]]?", cell, re.I) for cell in cells) and all(
+            len(cell) < 16 and not looks_like_ecg(cell) for cell in cells
+        ):
+            units = [unit or cell.strip("()[]") for unit, cell in zip(units, cells, strict=True)]
+            names = [cell if _is_heading(cell) else "" for cell in cells]
+        elif any(map(_is_heading, cells)):
+            names = cells
+            break
+    channels = [_channel(*entry) for entry in zip(range(width), names, units, strict=True)]
+    return _with_stated(channels, table, above)
+
+
+def stated_rate(table: Table) -> float | None:
+    """The sampling rate that the lines above the table give, if they give just one."""
+    lines = [plain(line) for line in table.above]
+    found = [
+        _hertz(m[1], "k" * ("khz" in line.lower())) for line in lines if (m := _RATE.search(line))
+    ]
+    unfiltered = [line for line in lines if not _FILTER.search(line)]
+    found = found or [_hertz(*m.groups()) for line in unfiltered for m in _HERTZ.finditer(line)]
+    if not found and any("Watch" in line for line in lines):  # "hertz" in a language we lack
+        found = [
+            _hertz(m[1])
+            for line in lines
+            if (m := re.search(r"[,;]\"?(5\d\d[.,]?\d*) ?[^\d\s]", line))
+        ]
+    # PhysioBank numbers its samples, and gives their spacing as the unit: '0.008 sec'.
+    steps = [m[1] for line in lines if (m := re.match(rf"{_DIGITS} sec", line))]
+    found = found or [1 / step for step in map(_hertz, steps) if step]
+    return found[0] if len(set(found)) == 1 and found[0] > 0 else None
+
+
+def seconds_in(unit: str) -> float | None:
+    """How many seconds one of this unit is. None if it is no unit of time."""
+    short = re.sub(r"sec(?:onds?)?$", "s", unit.lower())
+    for long, prefix in (("milli", "m"), ("micro", "u"), ("μ", "u"), ("nano", "n")):
+        short = short.replace(long, prefix)
+    return {"min": 60, "s": 1, "ms": 1e-3, "us": 1e-6, "ns": 1e-9}.get(short)
+
+
+def _heading_cells(table: Table, line: str, width: int) -> list[str]:
+    """A line's cells, one for each column. Empty ones if it has another number of them."""
+    cells = table.cells(line)
+    if table.separator == " ":  # "time (s)" is one heading
+        cells = [plain(cell) for cell in re.findall(r'"[^"]*"|\S+(?: +[(\[]\S+)?', line)]
+    while len(cells) > width and not cells[-1]:
+        cells.pop()
+    if len(cells) == width - 1 and table.kinds[-1] != "empty":
+        cells.insert(0, "")  # R writes no heading over its row numbers
+    cells += [""] * (table.kinds[len(cells) :].count("empty"))
+    return cells if len(cells) == width else [""] * width
+
+
+def _is_heading(cell: str) -> bool:
+    kinds = (TIME, INDEX, INTERVAL, HEART_RATE, _SIGNAL, _IN_NAME)
+    return looks_like_ecg(cell) or any(kind.search(cell) for kind in kinds)
+
+
+def _channel(place: int, name: str, unit: str) -> Channel:
+    if found := _IN_NAME.search(name):
+        name, unit = name[: found.start()], unit or found[1]
+    return Channel(printable(name) if kind_of(name) == "text" else f"column {place + 1}", unit)
+
+
+def _with_stated(channels: list[Channel], table: Table, above: list[str]) -> list[Channel]:
+    """A lone column may have its lead and unit in lines such as "Unit,µV", in any language."""
+    signals = [n for n, kind in enumerate(table.kinds) if kind == "number"]
+    if len(signals) != 1:
+        return channels
+    name, unit = channels[signals[0]]
+    # With one column, a title cannot be told from a heading, so only known words are kept.
+    words = [word for word in re.findall(r"[\w-]+", name) if _is_heading(word)]
+    name = standard_name(name) or " ".join(words) or f"column {signals[0] + 1}"
+    for line in above:
+        last = plain(re.split(r"[,;:=\t]", line.strip(",;\t "))[-1])
+        if millivolts_in(last) or last.lower() in ("мкв", "微伏"):
+            unit = unit or (last if millivolts_in(last) else "µV")
+        elif re.search(r"[,;:=\t]", line) and (
+            lead := re.fullmatch(r"(?:\w+ )?(I{1,3}|V[1-6])(?: \w+)?", last)
+        ):
+            name = lead[1]
+    return [Channel(name, unit) if n == signals[0] else c for n, c in enumerate(channels)]
+
+
+def _hertz(digits: str, kilo: str = "") -> float:
+    value = float(digits.replace(",", "."))
+    grouped = re.fullmatch(r"[1-9]\d?[.,]\d{3}", digits)  # "1,000 Hz" is not one hertz
+    return value * 1000 if kilo or grouped else value

@@ -1,0 +1,57 @@
+"""``ecgbook report``."""
+
+import json
+from pathlib import Path
+
+from ecglib.data.files.read import read_recording
+from ecglib.data.files.recording import Recording, printable
+from ecglib.errors import EcgError
+from ecglib.report import pictures
+from ecglib.report.cards import CARDS
+from ecglib.report.findings import Findings, analyse
+from ecglib.storage import write_text
+
+
+def report(path: Path, fs: float | None, lead: str | None, out: Path | None, as_json: bool) -> None:
+    """Write the page, or print the JSON. With both ``out`` and ``as_json``, do both."""
+    if out is not None:
+        _check_target(out, path)
+    recording = read_recording(path, fs, lead)
+    found = analyse(recording)
+    if out or not as_json:
+        out = out or Path(f"{path.stem}.report.html")
+        try:
+            write_text(out, page(recording, found, path.name))
+        except OSError as error:
+            raise EcgError(f"Cannot write {out} ({error.strerror}); give another --out.") from None
+    summary = found.summary
+    if as_json:
+        print(json.dumps(summary, indent=1, allow_nan=False))
+    else:
+        print(f"{summary['beats']:,} beats, at {summary['mean_hr_bpm']:.0f} a minute.")
+        print(*(f"Warning: {text}" for text in summary["warnings"]), f"Open {out}", sep="\n")
+
+
+def page(recording: Recording, found: Findings, name: str) -> str:
+    """One HTML page that loads nothing. Whatever comes from the file is escaped."""
+    from jinja2 import Environment, StrictUndefined
+
+    drawn = {"rate": pictures.rate_over_time(found), "poincare": pictures.poincare(found)}
+    rows = []
+    if recording.signal_mv is not None and recording.fs:
+        rows = pictures.paper_rows(recording.signal_mv, recording.fs, found)
+    if found.summary["af_windows"]:
+        drawn["fibrillation"] = pictures.fibrillation_over_time(found)
+    template = Path(__file__).with_name("page.html").read_text(encoding="utf-8")
+    engine = Environment(autoescape=True, undefined=StrictUndefined, trim_blocks=True)
+    extras = {"name": printable(name), "calibrated": recording.calibrated, "cards": CARDS}
+    return engine.from_string(template).render(found.summary | extras, rows=rows, drawn=drawn)
+
+
+def _check_target(out: Path, path: Path) -> None:
+    """A slip of the hand must not put the page in the place of a recording."""
+    if out.is_dir():
+        raise EcgError(f"{out} is a folder; give --out the name of a file.")
+    is_page = out.suffix.lower() in (".html", ".htm")
+    if out.exists() and (not is_page or (path.exists() and out.samefile(path))):
+        raise EcgError(f"{out} exists and is not a report; give --out a name that ends in .html.")

@@ -1,0 +1,111 @@
+"""The beats of a recording that nobody has checked, and the stretches that cannot be trusted."""
+
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+
+from ecglib.signal.qrs import detect_beats
+from ecglib.signal.quality import runs
+from ecglib.signal.waveform import around, band_pass, resample
+
+FS = 250
+BLOCK_S, WINDOW_S, SHORTEST_S = 1800, 5, 3
+LEAST_LIKENESS = 0.75  # peaks that are picked out of noise resemble each other by about a half
+
+
+@dataclass(frozen=True, eq=False)
+class Stretch:
+    """A usable part of a recording, of up to half an hour."""
+
+    start: int  # its first sample in the recording
+    end: int
+    time_s: np.ndarray  # of its beats, from its own start
+    upright: int  # how many of them point up
+
+
+@dataclass(frozen=True, eq=False)
+class Survey:
+    """A recording, divided into what can be used and what cannot."""
+
+    stretches: list[Stretch]
+    faults: dict[str, np.ndarray]  # the first and last sample of each faulty part, by its kind
+    tips_clipped: bool  # the tips of the beats are cut off, which spoils only their shape
+
+
+def survey(signal_mv: np.ndarray, fs: float) -> Survey:
+    """Find the faults, and the beats between them."""
+    faults, tips_clipped = _dead_parts(signal_mv, fs)
+    dead = np.zeros(len(signal_mv), dtype=bool)
+    for start, end in np.vstack(list(faults.values())):
+        dead[start:end] = True
+    stretches, noisy = [], []
+    for first, last in runs(~dead, SHORTEST_S * fs - 1):
+        edges = np.linspace(first, last, int((last - first) / fs / BLOCK_S - 0.1) + 2).astype(int)
+        for start, end in pairwise(edges):
+            good, bad = _beats_and_noise(bridged(signal_mv[start:end]), fs, int(start))
+            stretches += good
+            noisy += bad
+    return Survey(stretches, faults | {"noisy": np.reshape(noisy, (-1, 2))}, tips_clipped)
+
+
+def bridged(signal_mv: np.ndarray) -> np.ndarray:
+    """A stretch in full precision, with a straight line across each of its short gaps."""
+    signal, kept = signal_mv.astype(float), np.isfinite(signal_mv)
+    if kept.all():
+        return signal
+    return np.interp(np.arange(len(signal)), np.flatnonzero(kept), signal[kept])
+
+
+def _dead_parts(signal: np.ndarray, fs: float) -> tuple[dict[str, np.ndarray], bool]:
+    missing = runs(np.isnan(signal), 0.05 * fs)
+    flat = runs(signal[1:] == signal[:-1], fs) + np.array([0, 1])
+    low, high = np.fmin.reduce(signal), np.fmax.reduce(signal)
+    at_limit = ((signal == low) | (signal == high)) & (low < high)
+    # An amplifier needs a moment to recover, so a little more is left out on each side.
+    margin = np.array([-1, 1]) * round(0.2 * fs)
+    clipped = (runs(at_limit, 0.1 * fs) + margin).clip(0, len(signal))
+    tips = len(runs(at_limit, max(0.008 * fs, 1))) > max(5, 0.1 * len(signal) / fs)
+    return {"missing": missing, "flat": flat, "clipped": clipped}, bool(tips)
+
+
+def _beats_and_noise(
+    signal: np.ndarray, fs: float, offset: int
+) -> tuple[list[Stretch], list[list[int]]]:
+    """Find the beats, then drop each 5 s in which they do not look like each other."""
+    even = resample(signal - np.median(signal), fs, FS)
+    try:
+        time_s = detect_beats(even, FS)
+    except ValueError:  # nothing in it moves
+        time_s = np.empty(0)
+    peaks = np.round(time_s * FS).astype(int).clip(0, len(even) - 1)
+    waves = around(band_pass(even, FS, 3, 30), peaks, 40, 41)
+    likeness, points_up = _likeness(waves), np.sum(waves[:, 25:56] ** 3, axis=1) > 0
+    edges_s = np.linspace(0, len(signal) / fs, max(int(len(signal) / fs / WINDOW_S), 1) + 1)
+    bounds = np.searchsorted(time_s, edges_s)
+    clear = np.array(
+        [b > a and np.median(likeness[a:b]) > LEAST_LIKENESS for a, b in pairwise(bounds)]
+    )
+    edges = offset + np.round(edges_s * fs).astype(int)
+    good = [
+        Stretch(
+            int(edges[a]),
+            int(edges[b]),
+            time_s[bounds[a] : bounds[b]] - (edges[a] - offset) / fs,
+            int(points_up[bounds[a] : bounds[b]].sum()),
+        )
+        for a, b in runs(clear)
+    ]
+    return good, edges[runs(~clear)].tolist()
+
+
+def _likeness(waves: np.ndarray) -> np.ndarray:
+    """How closely each beat matches the most alike of its neighbours. A steady hum scores 0."""
+    size = np.linalg.norm(waves, axis=1, keepdims=True) + 1e-12
+    shapes, best = waves / size, np.zeros(len(waves))
+    for lag in (1, 2, 3):  # in bigeminy, the beat that matches is not the next one
+        match = np.einsum("ij,ij->i", shapes[lag:], shapes[:-lag])
+        best[lag:] = np.maximum(best[lag:], match)
+        best[:-lag] = np.maximum(best[:-lag], match)
+    stands_out = np.sum(shapes[:, 20:61] ** 2, axis=1) > 0.62
+    return best * stands_out
