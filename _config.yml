@@ -14,14 +14,21 @@ html:
   use_multitoc_numbering: false
   extra_footer: For learning only. Nothing here is a medical device or medical advice.
 
+# Give your repository's address, and each chapter gets a button that opens it on Binder.
+repository:
+  url: ""
+  branch: main
+
 launch_buttons:
-  binderhub_url: ""
+  binderhub_url: https://mybinder.org
+  notebook_interface: jupyterlab
 
 sphinx:
   config:
     # Jupyter Book's own list, less sphinx_design, intersphinx and sphinx_thebe, which raises a
     # script error on every page. The last entry serves MathJax from the site itself.
     extensions:
+      - sphinx.ext.autodoc
       - sphinx_togglebutton
       - sphinx_copybutton
       - myst_nb
@@ -30,6 +37,8 @@ sphinx:
       - sphinx_external_toc
       - sphinx_book_theme
       - sphinx-mathjax-offline
+    autodoc_typehints: none
+    autodoc_member_order: bysource
     myst_heading_anchors: 3
     nb_render_markdown_format: myst
     html_static_path: [book/_static]

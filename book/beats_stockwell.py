@@ -400,13 +400,16 @@ show_table(
 # them, since all of them together would take 1.4 GB for each transform.
 
 # %%
+from ecglib.evaluation.cluster import made_by
 from ecglib.evaluation.folds import out_of_fold, side_by_side
 from ecglib.evaluation.scores import Tally, tally
 from ecglib.evaluation.splits import person_folds, random_folds
 from ecglib.signal.stockwell import ImageSet
 
 few = slice(None, None, beat_step)
-images = {name: ImageSet(X[few], fs, (window,)) for name, window in windows.items()}
+waves = X[few]
+made_by(waves, aami.load_waves, run.source, used, 60 * minutes, few)  # a cluster reads its own
+images = {name: ImageSet(waves, fs, (window,)) for name, window in windows.items()}
 
 network = ImageNetwork(width, epochs_mixed, thin, momentum, random_state=seed)
 folds = random_folds(y[few], 5, seed)[:mixed_folds_run]
@@ -483,12 +486,12 @@ to_ds2 = [(np.flatnonzero(~in_ds2[few]), np.flatnonzero(in_ds2[few]))]
 from ecglib.signal.window_search import choose_windows, small_grid
 
 grid = small_grid()
-images["per_beat"] = ImageSet(X[few], fs, grid, choose_windows(X[few], fs, grid))
+images["per_beat"] = ImageSet(waves, fs, grid, choose_windows(waves, fs, grid))
 
 of_class = [sample(in_ds1 & (y == label), search_beats) for label in classes]
 class_windows = tuple(fit_window(beats, fs, generations, seed) for beats in of_class)
 answers = np.array([classes.index(label) for label in y[few]])
-images["per_class"] = ImageSet(X[few], fs, class_windows, answers)  # the leak
+images["per_class"] = ImageSet(waves, fs, class_windows, answers)  # the leak
 
 experiments = {name: (network, images[name], y[few], to_ds2) for name in images}
 on_ds2 = side_by_side(experiments, people=people[few], resume=resume)

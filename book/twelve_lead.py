@@ -69,7 +69,7 @@ from ecglib.data.papers import paper_figures
 from ecglib.plots import leads as lead_plots
 from ecglib.plots.style import show
 from ecglib.runner.chapter import start
-from ecglib.runner.page import check_answer, explore, say, show_table
+from ecglib.runner.page import explore, say, show_table
 
 run = start("twelve_lead", profile, data)
 reference, paper = run.reference, paper_figures("twelve_lead")

@@ -1,10 +1,12 @@
 """The cache folder, and writing a file so that nobody ever sees half of it."""
 
+import hashlib
 import os
 import uuid
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import cache
 from pathlib import Path
 from typing import Any
 from zipfile import BadZipFile
@@ -23,6 +25,16 @@ def bundled_book() -> Path:
     """The book that came with this package: inside it if installed, or around it in a checkout."""
     package = Path(__file__).resolve().parent
     return package / "bundled" if (package / "bundled").is_dir() else package.parent
+
+
+@cache
+def package_checksum() -> str:
+    """A checksum over ecglib's code and data, as they were when this process first asked."""
+    package, digest = Path(__file__).resolve().parent, hashlib.sha256()
+    for name in sorted(path.relative_to(package).as_posix() for path in package.rglob("*.*")):
+        if name.endswith((".py", ".toml", ".json", ".csv", ".html")) and "bundled/" not in name:
+            digest.update(name.encode(errors="replace") + (package / name).read_bytes())
+    return digest.hexdigest()
 
 
 @contextmanager

@@ -10,15 +10,16 @@ from sklearn.metrics import roc_auc_score
 
 from ecglib.data.cohorts import DS2
 from ecglib.data.papers import paper_figures
+from ecglib.evaluation.challenge import score_interval
 from ecglib.evaluation.scores import Tally
-from ecglib.runner import pairing
+from ecglib.runner import pairing, readme
 from ecglib.runner.execute import execute, parameters_of
 from ecglib.runner.project import Project
 from ecglib.runner.results import read_results
 
 BOOK = Project(Path(__file__).resolve().parents[1])
 PAGES = BOOK.chapters()
-LESSONS = PAGES[1:]
+LESSONS = [page for page in PAGES if parameters_of(pairing.current(BOOK.book, page))]
 PAPERS = [chapter for chapter in LESSONS if paper_figures(chapter)]
 
 
@@ -90,11 +91,13 @@ def test_exercises_have_solutions_that_pass(chapter):
 @pytest.mark.parametrize("chapter", LESSONS)
 def test_recorded_runs_used_todays_parameters(chapter):
     defaults = parameters_of(stored(chapter))
-    for name in ["quick", "simulated", *["reference"] * (chapter in PAPERS)]:
+    for name in ["quick", "simulated", *["reference"] * bool(BOOK.overrides(chapter, "reference"))]:
         results = recorded(chapter, name)
         profile, data = ("quick", name) if name == "simulated" else (name, "real")
         assert (results.chapter, results.profile, results.data) == (chapter, profile, data)
-        expected = defaults | BOOK.overrides(chapter, profile) | {"profile": profile, "data": data}
+        expected = (
+            defaults | BOOK.overrides(chapter, profile, data) | {"profile": profile, "data": data}
+        )
         assert results.provenance["parameters"] == expected
 
 
@@ -157,26 +160,39 @@ def test_rhythm_metrics_follow_from_the_stored_details():
     assert again == pytest.approx({name: results[name].value for name in again}, abs=1e-4)
 
 
-HEADLINES = {
-    "heart_failure_rr": [
-        *("paper_protocol.sensitivity", "by_person.sensitivity"),
-        *("best.accuracy_500", "best.person_auc", "best.external_auc"),
-    ],
-    "beats_stockwell": ["ds2.optimised.s_sensitivity", "best.ds2.s_f1", "best.ds2.v_f1"],
-    "harper": [
-        *("paper_protocol.chf_f1", "by_person.chf_f1", "best.by_person.chf_f1"),
-        *("other_device.normal_rate", "best.other_device.normal_rate"),
-    ],
-    "rhythm_emd": ["rules.specificity", "best.af_auc"],
-}
+def test_twelve_lead_scores_follow_from_the_stored_outputs():
+    results = recorded("twelve_lead", "reference")
+
+    def table(numbers):
+        return (np.array(numbers)[:, np.newaxis] >> np.arange(24) & 1).astype(bool)
+
+    for name in ("vgg.fold10", "vgg.chapman", "best.fold10", "best.chapman", "shipped.other"):
+        part = results.details[name.partition(".")[2]]
+        again = score_interval(table(part["labels"]), table(results.details[name]), part["person"])
+        assert vars(again) == pytest.approx(vars(results[f"{name}.score"]))
+
+
+def test_head_to_head_aucs_follow_from_the_stored_scores():
+    results = recorded("head_to_head", "reference")
+    people = results.details["people"]
+    for name, scores in people["thousandths"].items():
+        again = roc_auc_score(people["abnormal"], scores)
+        assert again == pytest.approx(results[f"{name}.auc"].value, abs=1e-3)
 
 
 @pytest.mark.parametrize("chapter", PAPERS)
-def test_the_readme_and_the_pages_show_the_recorded_headlines(chapter):
-    results = recorded(chapter, "reference")
-    readme = (BOOK.root / "README.md").read_text(encoding="utf-8")
-    for text in (readme, text_shown(stored("index")), text_shown(stored(chapter))):
-        assert [name for name in HEADLINES[chapter] if f"{results[name]:.3f}" not in text] == []
+def test_the_pages_show_the_recorded_headlines(chapter):
+    results, shown = recorded(chapter, "reference"), text_shown(stored("comparison"))
+    for name in paper_figures(chapter)["about"]["headline"]:
+        assert f"{results[name]:.3f}" in shown
+        assert f"{results[name].value:.3f}" in text_shown(stored(chapter))
+
+
+def test_the_readme_shows_the_recorded_runs():
+    text = (BOOK.root / "README.md").read_text(encoding="utf-8")
+    assert readme.headline_table(BOOK) in text
+    assert readme.FIGURE in text
+    assert (BOOK.root / readme.FIGURE).read_bytes() == readme.front_figure(BOOK)
 
 
 def cut_short(chapter, **settings):
@@ -208,3 +224,13 @@ def test_harper_runs_on_the_papers_whole_cohort():
     short = {"window_step": 7, "repeats": 2, "folds": 2, "probe_folds": 2}
     results = cut_short("harper", trees=5, sweep_trees=5, **short)
     assert len(results.details["by_person"]["counts"]) == 80
+
+
+@pytest.mark.extra
+def test_twelve_lead_runs_on_every_source_at_the_papers_lengths():
+    short = {"thinned": True, "width": 2, "epochs": 1, "rates_hz": [100], "arms": ["repetition"]}
+    short |= {"folds_run": 1, "variants": ["residual"], "trees": 2, "our_width": 4}
+    short |= {"our_blocks": 1, "our_epochs": 1, "our_networks": 1}
+    results = execute(BOOK, "twelve_lead", "paper", "simulated", **short).results
+    assert {"first_phase.repetition.gm", "residual.chapman.score"} <= results.metrics.keys()
+    assert len(results.details["paper_protocol"]["labels"]) > 2000  # beyond the thinned PTB-XL

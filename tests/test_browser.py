@@ -9,9 +9,13 @@ import subprocess
 import sys
 import threading
 from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
+from urllib.parse import unquote, urlsplit
 
 import pytest
 
+from ecglib.data.source import Source
+from ecglib.report.command import report
+from ecglib.report.example import example_file
 from ecglib.runner.build import build
 from ecglib.runner.project import Project
 
@@ -82,12 +86,54 @@ def test_formulas_are_typeset_and_a_solution_unfolds(tab, site):
     assert solution.get_by_text("Correct.").is_visible()
 
 
+def test_no_page_scrolls_sideways_on_a_phone(tab, site, copy):
+    tab.set_viewport_size({"width": 360, "height": 740})
+    too_wide = []
+    for path in sorted((copy.build / "html" / "book").glob("*.html")):
+        tab.goto(f"{site}/{path.name}")
+        tab.evaluate("window.MathJax?.startup?.promise")
+        if tab.evaluate("document.documentElement.scrollWidth > innerWidth"):
+            too_wide.append(path.name)
+    assert too_wide == []
+
+
+def test_search_finds_stockwell(tab, site):
+    tab.goto(f"{site}/../search.html?q=Stockwell")
+    tab.locator("ul.search a[href*='beats_stockwell']").first.click()
+    assert "time-frequency images" in tab.locator("article h1").inner_text().lower()
+    assert tab.faults == []
+
+
+@pytest.mark.usefixtures("site")
+def test_every_internal_link_resolves(copy):
+    texts = {path: path.read_text("utf-8") for path in (copy.build / "html/book").glob("*.html")}
+    broken, count = [], 0
+    for page, text in texts.items():
+        for link in re.findall(r'<(?:a|img|link|script) [^>]*?(?:href|src)="([^":]*)"', text):
+            parts, count = urlsplit(link), count + 1
+            target = (page.parent / unquote(parts.path)).resolve() if parts.path else page
+            named = not parts.fragment or f'id="{unquote(parts.fragment)}"' in texts.get(target, "")
+            broken += [] if target.exists() and named else [(page.name, link)]
+    assert (broken, count > 1000) == ([], True)
+
+
+def test_a_report_opens_on_a_phone(tab, tmp_path):
+    report(example_file(Source(simulated=True)), None, None, tmp_path / "page.html", False)
+    tab.set_viewport_size({"width": 360, "height": 740})
+    tab.goto((tmp_path / "page.html").as_uri())
+    assert tab.locator("svg.paper").count() == 6
+    assert not tab.evaluate("document.documentElement.scrollWidth > innerWidth")
+    assert tab.faults == []
+
+
 @pytest.mark.skipif(os.name == "nt", reason="stops a POSIX process group")
-def test_lab_opens_the_first_page_and_a_chapter_runs_with_sliders(tab, copy, tmp_path):
+def test_lab_opens_the_first_page_and_a_slider_redraws(tab, copy, tmp_path):
+    from playwright.sync_api import expect
+
     folders = {
         f"JUPYTER{name}_DIR": str(tmp_path) for name in ("_CONFIG", "_DATA", "LAB_WORKSPACES")
     }
-    options = ["--no-browser", "--allow-root", "--ip=127.0.0.1", "--expose-app-in-browser"]
+    options = ["--no-browser", "--allow-root", "--expose-app-in-browser"]
     options += ["--LabApp.news_url=", "--LabApp.extension_manager=readonly"]
     options += ["--LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate"]
     with subprocess.Popen(
@@ -112,6 +158,16 @@ def test_lab_opens_the_first_page_and_a_chapter_runs_with_sliders(tab, copy, tmp
             )
             tab.evaluate("jupyterapp.commands.execute('notebook:run-all-cells').then(() => 0)")
             shown = tab.evaluate("JSON.stringify(jupyterapp.shell.currentWidget.model.toJSON())")
+            tab.evaluate(
+                """() => { const book = jupyterapp.shell.currentWidget.content;
+                return book.scrollToCell(book.widgets.find(
+                    cell => cell.model.sharedModel.source.includes("explore(draw_sampling"))); }"""
+            )
+            panel = tab.locator(".widget-interact", has_text="keep_one_in")
+            before = panel.locator("img").get_attribute("src")
+            panel.locator(".noUi-handle").press("ArrowRight")
+            expect(panel.locator("img")).not_to_have_attribute("src", before, timeout=60_000)
+            expect(panel.locator("img")).to_be_visible()
         finally:
             os.killpg(lab.pid, signal.SIGTERM)
     assert shown.count("application/vnd.jupyter.widget-view+json") == 2

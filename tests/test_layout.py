@@ -2,14 +2,14 @@
 
 import ast
 
-LAYERS = ["data", "signal", "models", "evaluation", "plots", "runner"]
+LAYERS = ["data", "signal", "models", "evaluation", "plots", "report", "runner"]
 
 
 def test_imports_point_one_way(checkout):
     upward = []
     for level, layer in enumerate(LAYERS):
         forbidden = tuple(f"ecglib.{above}" for above in LAYERS[level + 1 :])
-        for path in (checkout.root / "ecglib" / layer).glob("*.py"):
+        for path in (checkout.root / "ecglib" / layer).rglob("*.py"):
             for node in ast.walk(ast.parse(path.read_bytes())):
                 if isinstance(node, ast.Import | ast.ImportFrom):
                     prefix = f"{node.module}." if isinstance(node, ast.ImportFrom) else ""

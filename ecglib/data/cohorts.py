@@ -1,6 +1,7 @@
 """The records that each chapter uses, named so that every reader runs on the same people."""
 
 import tomllib
+from collections.abc import Sequence
 from importlib import resources
 from typing import Any
 
@@ -75,10 +76,11 @@ def twelve_lead_cohort(thinned: bool = False) -> dict[str, tuple[str, tuple[str,
     }
 
 
-def _twelve_lead_files(thinned: bool) -> Files:
-    files: Files = {"ptb-xl": [PATIENTS], "challenge-2020": [], "ecg-arrhythmia": []}
-    for database, records in twelve_lead_cohort(thinned).values():
-        files[database] += [f"{record}.{kind}" for record in records for kind in ("hea", "mat")]
+def _twelve_lead_files(thinned: bool, parts: Sequence[str] = tuple(_QUICK_STEPS)) -> Files:
+    files: Files = {"ptb-xl": [PATIENTS]}
+    for database, records in map(twelve_lead_cohort(thinned).__getitem__, parts):
+        names = [f"{record}.{kind}" for record in records for kind in ("hea", "mat")]
+        files.setdefault(database, []).extend(names)
     return files
 
 
@@ -128,6 +130,10 @@ _NEEDS = {
         "quick": _twelve_lead_files(thinned=True),
         "reference": _twelve_lead_files(thinned=False),
         "paper": _twelve_lead_files(thinned=False) | {"challenge-2020": ["*.hea", "*.mat"]},
+    },
+    "head_to_head": {
+        profile: _twelve_lead_files(profile == "quick", ["train"])
+        for profile in ("quick", "reference", "paper")
     },
 }
 

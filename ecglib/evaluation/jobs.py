@@ -8,8 +8,9 @@ import pickle
 import sys
 import time
 import warnings
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from importlib.util import find_spec
+from itertools import starmap
 from pathlib import Path
 from typing import Any
 
@@ -17,6 +18,7 @@ import joblib
 import numpy as np
 from tqdm import tqdm
 
+from ecglib.evaluation.cluster import SCHEDULER_VARIABLE, on_cluster
 from ecglib.storage import cache_root, read_arrays, write_arrays
 
 Arrays = dict[str, np.ndarray]
@@ -30,6 +32,8 @@ def run_jobs(
 ) -> list[Arrays]:
     """Call ``function`` with each tuple of arguments, through joblib.
 
+    The jobs go to the cluster that ``ECGLIB_SCHEDULER`` names, or else to this machine's cores.
+
     With ``resume``, a result is saved as soon as it is ready, under its arguments and the
     code that computes it, and a later call reads it back.
     """
@@ -38,12 +42,13 @@ def run_jobs(
     results = [(read_arrays(path) if path else None) or {} for path in paths]
     resumed_seconds.extend(float(result["seconds"]) for result in results if result)
     todo = [index for index, result in enumerate(results) if not result]
-    jobs = (joblib.delayed(_timed)(index, function, calls[index]) for index in todo)
+    jobs = [(index, function, calls[index]) for index in todo]
     with warnings.catch_warnings():
         # joblib takes the memory that Keras needs for a leak, and renews the worker between
         # two jobs. Nothing is lost.
         warnings.filterwarnings("ignore", "A worker stopped while some jobs")
-        finished = joblib.Parallel(-1, return_as="generator_unordered")(jobs) if todo else []
+        warnings.filterwarnings("ignore", "Sending large graph")  # Dask, of a fold's table
+        finished = _as_they_finish(jobs) if todo else []
         for index, result in tqdm(finished, "Folds", len(todo), False, unit="fold", delay=5):
             results[index] = result
             if path := paths[index]:
@@ -69,6 +74,14 @@ def job_key(function: Callable[..., Arrays], call: tuple[Any, ...]) -> str:
             code[package] = version
     backend = os.environ.get("KERAS_BACKEND") if "keras" in code else None
     return joblib.hash((function.__name__, call, sorted(code.items()), backend))
+
+
+def _as_they_finish(jobs: list[tuple[Any, ...]]) -> Iterator[tuple[int, Arrays]]:
+    if address := os.environ.get(SCHEDULER_VARIABLE):
+        return on_cluster(address, _timed, jobs)
+    return joblib.Parallel(-1, return_as="generator_unordered")(
+        starmap(joblib.delayed(_timed), jobs)
+    )
 
 
 def _timed(index: int, function: Callable[..., Arrays], call: tuple[Any, ...]) -> tuple[int, Any]:

@@ -3,15 +3,19 @@
 from collections.abc import Sequence
 from itertools import starmap
 
+from nbformat import NotebookNode
+
 from ecglib.data.cache import absent
 from ecglib.data.cohorts import files_for
 from ecglib.data.source import open_source
 from ecglib.errors import EcgError
-from ecglib.runner import pairing
+from ecglib.runner import pairing, reuse
 from ecglib.runner.execute import Execution, execute
 from ecglib.runner.project import Project
+from ecglib.runner.readme import update_readme
 from ecglib.runner.render import render
 from ecglib.runner.results import results_path, write_json, write_results
+from ecglib.storage import write_text
 
 
 def build(
@@ -21,8 +25,12 @@ def build(
     data: str = "auto",
     save: bool = False,
     run: bool = True,
+    force: bool = False,
 ) -> None:
-    """Execute the chosen chapters, or all, and render them with the others' stored outputs."""
+    """Execute the chosen chapters, or all, and render them with the others' stored outputs.
+
+    A run or a site that nothing has outdated is used again, unless ``force`` is set.
+    """
     # Every file is read first, so that a mistake stops the build before anything long starts.
     project.settings("_config.yml")
     book, named = project.book, project.chapters(chapters)
@@ -39,18 +47,15 @@ def build(
     if save and profile != "quick" and "simulated" in map(kinds.get, named):
         raise EcgError(f"A simulated run cannot be saved as {profile}; use --data real.")
     for name, kind in kinds.items():
-        print(f"Running {name} ({profiles[name]}, {kind} data)", flush=True)
-        execution = execute(project, name, profiles[name], kind)
-        notebooks[name] = execution.notebook
-        if save and name in named:
-            _save(project, name, profile, kind, execution)
+        notebooks[name] = _run(project, name, profiles[name], kind, save and name in named, force)
     if save and not run:  # carries edits of prose from one file of a pair to the other
         for name in named:
             pairing.save(book, name, notebooks[name])
-    print("Rendering the site", flush=True)
+    if save and "index" in named:
+        update_readme(project)
     simulated = "simulated" in kinds.values()
-    site = render(project, notebooks, simulated)
-    print(f"Open {site / 'index.html'}" + (" (SIMULATED data)" if simulated else ""))
+    _render(project, notebooks, simulated, force)
+    print(f"Open {project.build / 'html' / 'index.html'}" + " (SIMULATED data)" * simulated)
 
 
 def _fetch(profiles: dict[str, str], data: str) -> dict[str, str]:
@@ -64,12 +69,39 @@ def _fetch(profiles: dict[str, str], data: str) -> dict[str, str]:
     return kinds
 
 
+def _run(
+    project: Project, chapter: str, profile: str, data: str, save: bool, force: bool
+) -> NotebookNode:
+    key = reuse.run_key(project, chapter, profile, data)
+    if not (save or force) and (kept := reuse.kept_run(project, chapter, key)):
+        print(f"Keeping the last run of {chapter} ({profile}, {data} data)", flush=True)
+        return kept
+    print(f"Running {chapter} ({profile}, {data} data)", flush=True)
+    execution = execute(project, chapter, profile, data)
+    if key == reuse.run_key(project, chapter, profile, data):  # unless edited meanwhile
+        reuse.keep_run(project, chapter, key, execution.notebook)
+    if save:
+        _save(project, chapter, profile, data, execution)
+    return execution.notebook
+
+
+def _render(
+    project: Project, notebooks: dict[str, NotebookNode], simulated: bool, force: bool
+) -> None:
+    key, stamp = reuse.site_key(project, notebooks, simulated), project.build / "html" / ".key"
+    if force or not stamp.exists() or stamp.read_bytes() != key.encode():
+        print("Rendering the site", flush=True)
+        render(project, notebooks, simulated)
+        write_text(stamp, key)
+
+
 def _save(project: Project, chapter: str, profile: str, data: str, execution: Execution) -> None:
     if (profile, data) == ("quick", "real"):
         pairing.save(project.book, chapter, execution.notebook)  # first, because it may refuse
     if execution.results:
         write_results(results_path(project.results, chapter, profile, data), execution.results)
     if execution.model and profile == "reference":
-        write_json(
-            project.root / "ecglib" / "models" / "trained" / f"{chapter}.json", execution.model
-        )
+        # A copy made by `init` has no package of its own to put the model in.
+        shipped = project.root / "ecglib" / "models" / "trained" / f"{chapter}.json"
+        beside = project.results / f"{chapter}.model.json"
+        write_json(shipped if shipped.parent.is_dir() else beside, execution.model)

@@ -2,6 +2,7 @@
 
 import argparse
 import io
+import os
 import sys
 from collections.abc import Sequence
 from importlib.metadata import version
@@ -36,14 +37,25 @@ def _dispatch(options: argparse.Namespace, passed_on: list[str]) -> int:
 
         report(options.file, options.fs, options.lead, options.out, options.json)
         return 0
+    if options.command == "init":
+        from ecglib.runner.new_book import init
+
+        init(options.folder, not options.no_solutions)
+        return 0
+    if options.command == "bench":
+        from ecglib.runner.bench.command import bench
+
+        bench(options.names, options.data, options.json, options.save)
+        return 0
     project = find_project()
     if options.command == "build":
         from ecglib.runner.build import build
 
         if options.no_execute and (options.profile != "quick" or options.data == "simulated"):
             raise EcgError("--no-execute shows the stored real quick run; drop the other options.")
-        run = not options.no_execute
-        build(project, options.chapters, options.profile, options.data, options.save, run)
+        _share_work(options.jobs, options.scheduler)
+        how = {"save": options.save, "run": not options.no_execute, "force": options.force}
+        build(project, options.chapters, options.profile, options.data, **how)
     elif options.command == "check":
         from ecglib.runner.check import check
 
@@ -69,6 +81,19 @@ def _dispatch(options: argparse.Namespace, passed_on: list[str]) -> int:
     return 0
 
 
+def _share_work(jobs: int | None, scheduler: str | None) -> None:
+    """Tell the notebooks, through their environment, where their folds are to run."""
+    if jobs is not None:
+        if jobs < 1:
+            raise EcgError(f"--jobs must be 1 or more, not {jobs}.")
+        os.environ["LOKY_MAX_CPU_COUNT"] = str(jobs)
+    if scheduler is not None:
+        from ecglib.evaluation.cluster import SCHEDULER_VARIABLE, connect
+
+        connect(scheduler).close()  # so that a wrong address shows before anything long starts
+        os.environ[SCHEDULER_VARIABLE] = scheduler
+
+
 def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(prog="ecgbook", description="Build, check and open the book.")
     parser.add_argument("--version", action="version", version=f"ecgbook {version('ecgbook')}")
@@ -76,22 +101,33 @@ def _parser() -> argparse.ArgumentParser:
 
     profile = argparse.ArgumentParser(add_help=False)
     profile.add_argument("--profile", choices=PROFILES, default="quick", help="default: quick")
-    run = argparse.ArgumentParser(add_help=False)
-    run.add_argument("chapters", nargs="*", metavar="CHAPTER", help="default: all")
-    run.add_argument(
+    source = argparse.ArgumentParser(add_help=False)
+    source.add_argument(
         "--data",
         choices=("auto", "real", "simulated"),
         default="auto",
         help="auto (the default) simulates data only if the real data cannot be reached",
     )
+    run = argparse.ArgumentParser(add_help=False, parents=[source])
+    run.add_argument("chapters", nargs="*", metavar="CHAPTER", help="default: all")
 
     build = commands.add_parser("build", parents=[run, profile], help="run the book and render it")
     build.add_argument("--save", action="store_true", help="record the results and outputs")
     build.add_argument("--no-execute", action="store_true", help="render the stored outputs")
+    build.add_argument("--force", action="store_true", help="run unchanged chapters too")
+    build.add_argument("--jobs", type=int, metavar="N", help="use at most N local processes")
+    build.add_argument("--scheduler", metavar="ADDRESS", help="send the folds to a Dask cluster")
     commands.add_parser("check", parents=[run], help="compare a fresh run with the recorded one")
     calibrate = commands.add_parser("calibrate", parents=[run], help="set check's tolerances")
     calibrate.add_argument("--seeds", type=int, default=5, help="default: 5")
     commands.add_parser("lab", help="open JupyterLab; further options go to Jupyter")
+    init = commands.add_parser("init", help="copy the book into a folder of your own")
+    init.add_argument("folder", type=Path, metavar="DIR")
+    init.add_argument("--no-solutions", action="store_true", help="leave the solutions out")
+    bench = commands.add_parser("bench", parents=[source], help="time ecglib beside its peers")
+    bench.add_argument("names", nargs="*", metavar="NAME", help="default: all")
+    bench.add_argument("--json", action="store_true", help="print the times as JSON")
+    bench.add_argument("--save", action="store_true", help="record them, and rewrite book/speed.md")
 
     report = commands.add_parser("report", help="analyse a recording of your own")
     report.add_argument("file", type=Path, metavar="FILE", help="WFDB, EDF or text")

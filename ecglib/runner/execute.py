@@ -33,7 +33,7 @@ class Execution:
 
 def parameters_of(notebook: NotebookNode) -> dict[str, Any]:
     """The values that a notebook's ``parameters`` cell assigns."""
-    cells = [cell for cell in notebook.cells if "parameters" in cell.metadata.get("tags", [])]
+    cells = [cell for cell in notebook.cells if pairing.has_tag(cell, "parameters")]
     try:
         lines = [line for cell in cells for line in ast.parse(cell.source).body]
         return {
@@ -52,7 +52,7 @@ def execute(project: Project, chapter: str, profile: str, data: str, **settings:
     """Run a chapter from a fresh kernel. ``data`` is "real" or "simulated"."""
     notebook = pairing.tidy(pairing.current(project.book, chapter))
     defaults = parameters_of(notebook)
-    changes = project.overrides(chapter, profile) | settings
+    changes = project.overrides(chapter, profile, data) | settings
     if unknown := sorted(changes.keys() - defaults.keys()):
         raise EcgError(f"{chapter} has no parameter {unknown[0]!r}; correct book/profiles.toml.")
     changes |= {"profile": profile, "data": data} if defaults else {}
@@ -69,8 +69,8 @@ def execute(project: Project, chapter: str, profile: str, data: str, **settings:
         made_with = {"parameters": parameters, "seed": parameters.get("seed")}
         results.provenance = environment | made_with | results.provenance
         results.provenance["seconds"] = round(seconds)
-    if profile == "quick":  # the page already shows quick's values, in its parameters cell
-        executed.cells = [cell for cell in executed.cells if not _is_injected(cell)]
+    if not project.overrides(chapter, profile, data):  # the page already shows its own values
+        executed.cells = [c for c in executed.cells if not pairing.has_tag(c, pairing.INJECTED)]
     return Execution(pairing.tidy(executed), results, model)
 
 
@@ -114,10 +114,6 @@ def _failure(
     ]
     where = reached[-1] if reached else ""
     return EcgError(f"Chapter {chapter} failed{where}: {cause}\nThe whole run is in {kept}.")
-
-
-def _is_injected(cell: NotebookNode) -> bool:
-    return "injected-parameters" in cell.metadata.get("tags", [])
 
 
 def _first_line(cell: NotebookNode) -> str:

@@ -1,7 +1,9 @@
 """Making Jupyter use this interpreter, whatever kernels the user has installed."""
 
+import hashlib
 import json
 import os
+import platform
 import sys
 import tempfile
 from collections.abc import Iterator
@@ -17,6 +19,10 @@ def own_kernel(**variables: str) -> Iterator[None]:
     """Within the block, the kernel "python3" is this Python, with these environment variables."""
     # A kernel works in book/, where a relative path would mean something else.
     variables |= {"ECGLIB_MIRROR": str(origin()), "ECGLIB_CACHE": str(cache_root())}
+    # Compiling a small network takes JAX longer than training it, so processes share the result.
+    defaults = {"JAX_COMPILATION_CACHE_DIR": str(_compiled_folder())}
+    defaults |= {"JAX_PERSISTENT_CACHE_MIN_COMPILE_TIME_SECS": "0", "PYTHONUTF8": "1"}
+    variables |= {name: value for name, value in defaults.items() if name not in os.environ}
     launch = "-m", "ipykernel_launcher", "-f", "{connection_file}", "--log-level=CRITICAL"
     spec = {
         "argv": [sys.executable, *launch],
@@ -37,3 +43,9 @@ def own_kernel(**variables: str) -> Iterator[None]:
         finally:
             os.environ.clear()
             os.environ.update(before)
+
+
+def _compiled_folder() -> Path:
+    """One for each machine: a shared cache must not hand one processor another's code."""
+    machine = hashlib.sha256(ascii(platform.uname()).encode()).hexdigest()
+    return cache_root() / "compiled" / machine[:12]

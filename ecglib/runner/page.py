@@ -2,12 +2,15 @@
 
 import html
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Mapping, Sequence
+from pathlib import Path, PureWindowsPath
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from IPython.display import HTML, Markdown, display
+
+from ecglib.storage import replacing
 
 # Set only while ecgbook runs a notebook: the folder in which it leaves its results.
 OUTPUT_VARIABLE = "ECGBOOK_OUTPUT"
@@ -38,6 +41,30 @@ def explore(draw: Callable[..., None], **ranges: tuple[float, float, float]) -> 
         slider.continuous_update = False  # redraw on release, not at every step on the way
         slider.style.description_width = "initial"
     display(panel)
+
+
+def offer_upload() -> None:
+    """In JupyterLab, a button that copies the reader's files into ``uploads/``."""
+    if OUTPUT_VARIABLE in os.environ:
+        say("*In JupyterLab, a button here uploads your file.*")
+        return
+    import ipywidgets
+
+    button, note = ipywidgets.FileUpload(multiple=True), ipywidgets.Label()
+    button.observe(lambda _: setattr(note, "value", keep_uploads(button.value)), "value")
+    display(ipywidgets.HBox([button, note]))
+
+
+def keep_uploads(files: Sequence[Mapping[str, Any]], folder: Path = Path("uploads")) -> str:
+    """Store what an upload button was given, and say what to do next."""
+    paths = [folder / PureWindowsPath(file["name"]).name for file in files]
+    for path, file in zip(paths, files, strict=True):
+        if path.exists() and path.read_bytes() != bytes(file["content"]):
+            return f"Another file is already called {path.as_posix()}; rename yours."
+    for path, file in zip(paths, files, strict=True):
+        with replacing(path) as scratch:
+            scratch.write_bytes(file["content"])
+    return f"Set path = {paths[0].as_posix()!r} above, and run the page again." if paths else ""
 
 
 def check_answer(answer: Any, expected: Any, hint: str, tolerance: float = 1e-6) -> None:

@@ -8,6 +8,7 @@ that run, and not, say, of a half-finished or simulated one in JupyterLab.
 import copy
 import hashlib
 import json
+from functools import lru_cache
 from pathlib import Path
 
 import jupytext
@@ -17,6 +18,7 @@ from nbformat import NotebookNode
 from ecglib.errors import EcgError
 from ecglib.storage import write_text
 
+INJECTED = "injected-parameters"  # the tag of the cell that papermill adds
 KERNEL = {"display_name": "Python 3", "language": "python", "name": "python3"}
 PAIRING = {
     "formats": "ipynb,py:percent",
@@ -26,22 +28,16 @@ PAIRING = {
 
 def checksum(notebook: NotebookNode, code_only: bool = False) -> str:
     """A checksum over what an author writes: the cells' kinds, text and tags."""
+    if code_only:
+        return _digest([cell.source.strip() for cell in _code_cells(notebook)])
     cells = [cell for cell in notebook.cells if cell.source.strip()]
-    written: list[object] = [
-        cell.source.strip()
-        if code_only
-        else (cell.cell_type, cell.source.strip(), cell.metadata.get("tags", []))
-        for cell in cells
-        if cell.cell_type == "code" or not code_only
-    ]
-    return _digest(written)
+    return _digest([(c.cell_type, c.source.strip(), c.metadata.get("tags", [])) for c in cells])
 
 
 def read(path: Path) -> NotebookNode:
     """Read a script or a notebook."""
     try:
-        text = path.read_text(encoding="utf-8-sig")
-        return nbformat.reads(text, 4) if path.suffix == ".ipynb" else jupytext.reads(text, "py")
+        return copy.deepcopy(_parse(path.read_text(encoding="utf-8-sig"), path.suffix))
     except Exception as error:  # the two parsers raise errors of many kinds
         cause = str(error).partition("\n")[0]
         raise EcgError(f"Cannot read {path} ({cause}); repair or restore it.") from None
@@ -81,10 +77,23 @@ def with_stored_outputs(book: Path, chapter: str) -> NotebookNode:
             f"The code or the outputs of book/{chapter}.ipynb have changed since it was recorded; "
             "build without --no-execute, or restore the file."
         )
-    notebook, stored = current(book, chapter), read(book / f"{chapter}.ipynb")
-    for cell, old in zip(_code_cells(notebook), _code_cells(stored), strict=True):
+    return with_outputs_of(read(book / f"{chapter}.ipynb"), current(book, chapter))
+
+
+def with_outputs_of(executed: NotebookNode, notebook: NotebookNode) -> NotebookNode:
+    """A notebook, given the outputs of a run of the same code, and any values set for that run."""
+    ran = [cell for cell in _code_cells(executed) if not has_tag(cell, INJECTED)]
+    for cell, old in zip(_code_cells(notebook), ran, strict=True):
         cell.outputs, cell.execution_count = old.outputs, old.execution_count
+    after = [n + 1 for n, cell in enumerate(notebook.cells) if has_tag(cell, "parameters")]
+    for at in after[:1]:
+        notebook.cells[at:at] = [cell for cell in executed.cells if has_tag(cell, INJECTED)]
     return notebook
+
+
+def has_tag(cell: NotebookNode, tag: str) -> bool:
+    """Whether a cell is tagged so."""
+    return tag in cell.metadata.get("tags", [])
 
 
 def tidy(notebook: NotebookNode) -> NotebookNode:
@@ -110,9 +119,14 @@ def tidy(notebook: NotebookNode) -> NotebookNode:
 
 def save(book: Path, chapter: str, executed: NotebookNode) -> None:
     """Store a run's outputs in the notebook, and bring the script into line with it."""
-    notebook = tidy(executed)
-    if checksum(notebook) != checksum(current(book, chapter)):
+    if checksum(executed) != checksum(current(book, chapter)):
         raise EcgError(f"{chapter} was edited while it ran, so it was not saved; build it again.")
+    write_pair(book, chapter, executed)
+
+
+def write_pair(book: Path, chapter: str, executed: NotebookNode) -> None:
+    """Write both files of a chapter, whatever is there."""
+    notebook = tidy(executed)
     script = jupytext.writes(notebook, "py:percent")
     notebook.metadata.ecgbook = {
         "cells": checksum(notebook),
@@ -122,6 +136,11 @@ def save(book: Path, chapter: str, executed: NotebookNode) -> None:
     write_text(book / f"{chapter}.ipynb", nbformat.writes(notebook) + "\n")
     # The script goes last, because JupyterLab objects to a notebook newer than its script.
     write_text(book / f"{chapter}.py", script)
+
+
+@lru_cache(maxsize=64)  # a build asks for each file several times
+def _parse(text: str, suffix: str) -> NotebookNode:
+    return nbformat.reads(text, 4) if suffix == ".ipynb" else jupytext.reads(text, "py")
 
 
 def _outputs_checksum(notebook: NotebookNode) -> str:

@@ -4,7 +4,7 @@ import os
 import tomllib
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from pathlib import Path
+from pathlib import Path, PureWindowsPath
 from typing import Any
 
 import yaml
@@ -48,20 +48,21 @@ class Project:
             for name in pages
             if (self.book / f"{name}.py").exists() or (self.book / f"{name}.ipynb").exists()
         ]
-        wanted = [Path(name).stem for name in chosen]  # so that book/chapter.ipynb works too
+        wanted = [PureWindowsPath(name).stem for name in chosen]  # takes book/x.py and book\x.py
         for name in wanted:
             if name not in known:
                 raise EcgError(f"There is no chapter {name!r}; choose from {', '.join(known)}.")
         return [name for name in known if name in wanted or not wanted]
 
-    def overrides(self, chapter: str, profile: str) -> dict[str, Any]:
+    def overrides(self, chapter: str, profile: str, data: str = "real") -> dict[str, Any]:
         """The parameters in which a profile differs from the notebook's own, which are quick's."""
         path = self.book / "profiles.toml"
         try:
             profiles = tomllib.loads(path.read_text(encoding="utf-8-sig"))
         except tomllib.TOMLDecodeError as error:
             raise EcgError(f"{path} is not valid TOML ({error}); correct that line.") from None
-        return profiles.get(chapter, {}).get(profile, {})
+        entry = "simulated" if (profile, data) == ("quick", "simulated") else profile
+        return profiles.get(chapter, {}).get(entry, {})
 
 
 def find_project() -> Project:

@@ -40,6 +40,7 @@ def render(project: Project, notebooks: dict[str, NotebookNode], simulated: bool
                 "Jupyter Book could not render the site, so the last one stays:\n"
                 + "\n".join(complaints or log.splitlines()[-10:])
             )
+        (staging / "_build" / "html" / ".nojekyll").touch()  # or GitHub Pages hides _static
         site = project.build / "html"
         if site.exists():
             site.rename(staging / "previous")
@@ -51,12 +52,17 @@ def _stage(
     project: Project, notebooks: dict[str, NotebookNode], simulated: bool, staging: Path
 ) -> None:
     """Copy the sources, with the executed notebooks in place of the paired files."""
-    unwanted = shutil.ignore_patterns("*.py", "*.ipynb", ".*", "__pycache__", "results")
+    unwanted = shutil.ignore_patterns("*.py", "*.ipynb", ".*", "__pycache__", "results", "uploads")
     shutil.copytree(project.book, staging / "book", ignore=unwanted)
     shutil.copy(project.root / "_toc.yml", staging)
     for chapter, notebook in notebooks.items():
         nbformat.write(notebook, staging / "book" / f"{chapter}.ipynb")
     config = project.settings("_config.yml")
+    if (config.get("repository") or {}).get("url"):
+        config.setdefault("html", {}).setdefault("use_repository_button", True)
+    else:  # a launch button needs a repository to launch
+        config.pop("repository", None)
+        config["launch_buttons"] = {"binderhub_url": ""}
     if simulated:
         config.setdefault("html", {})["announcement"] = ANNOUNCEMENT
     (staging / "_config.yml").write_text(yaml.safe_dump(config), encoding="utf-8")

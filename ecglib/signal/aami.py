@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ecglib.data.records import Beats, Ecg
+from ecglib.data.source import Source
 from ecglib.signal.waveform import around, resample
 
 FS = 360.0
@@ -55,3 +56,14 @@ def paper_beats(
         classes.append(labels[labels != "Q"])
     numbers = np.repeat(np.arange(len(waves)), [len(part) for part in waves])
     return np.concatenate(waves), np.concatenate(classes), numbers
+
+
+def load_waves(
+    source: Source, names: Sequence[tuple[str, str]], seconds: float, rows: np.ndarray | slice
+) -> np.ndarray:
+    """Some rows of ``paper_beats``, straight from each ``(database, record)``, for a worker."""
+    waves = [
+        paper_beats([source.ecg(database, record, seconds)], source.beats(database, [record]))[0]
+        for database, record in names
+    ]
+    return np.concatenate(waves)[rows]

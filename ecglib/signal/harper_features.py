@@ -43,7 +43,9 @@ def modwt_energies(windows: np.ndarray, levels: int = LEVELS) -> np.ndarray:
 
     A level is a circular filter, so its energy is the power spectrum weighted by its gain.
     """
-    return np.abs(rfft(windows)) ** 2 @ _modwt_weights(windows.shape[1], levels)
+    weights, size = _modwt_weights(windows.shape[1], levels), BATCH_SAMPLES // windows.shape[1] + 1
+    spectra = (rfft(windows[start : start + size]) for start in range(0, len(windows), size))
+    return np.concatenate([(part.real**2 + part.imag**2) @ weights for part in spectra])
 
 
 def modwt_gains(cycles_per_sample: np.ndarray, levels: int = LEVELS) -> np.ndarray:

@@ -48,13 +48,13 @@ def qrs_strength(signal: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
 
 
 def _detect(signal: np.ndarray, fs: float) -> np.ndarray:
-    signal = resample(signal - np.median(signal), fs, FS)
+    signal = resample(signal - np.median(signal[::16]), fs, FS)
     strength, usual = qrs_strength(signal)
     strength /= usual
     # sleepecg's thresholds follow the last beats, so one huge beat would hide the next few.
     even = band_pass(signal, FS, 3, 45) / usual
     even /= np.maximum(uniform_filter1d(maximum_filter1d(strength, 51), 51) / 1.2, 1)
-    even *= 1 if np.sum(even**3) > 0 else -1
+    even *= 1 if np.sum(even * even * even) > 0 else -1
     rehearsal = even[10 * FS : 0 : -1]  # lets the thresholds settle before the first beat
     peaks = detect_heartbeats(np.append(rehearsal, even), FS) - len(rehearsal)
     peaks = peaks[peaks >= 0]

@@ -80,7 +80,10 @@ def _beats_and_noise(
         time_s = np.empty(0)
     peaks = np.round(time_s * FS).astype(int).clip(0, len(even) - 1)
     waves = around(band_pass(even, FS, 3, 30), peaks, 40, 41)
-    likeness, points_up = _likeness(waves), np.sum(waves[:, 25:56] ** 3, axis=1) > 0
+    likeness, points_up = (
+        _likeness(waves),
+        np.sum(waves[:, 25:56] ** 2 * waves[:, 25:56], axis=1) > 0,
+    )
     edges_s = np.linspace(0, len(signal) / fs, max(int(len(signal) / fs / WINDOW_S), 1) + 1)
     bounds = np.searchsorted(time_s, edges_s)
     clear = np.array(

@@ -23,6 +23,7 @@ def test_saving_profiles_and_stored_outputs(toy, tmp_path, monkeypatch):
     )
     monkeypatch.setenv("JUPYTER_PATH", str(tmp_path / "jupyter"))
 
+    (toy.root / "ecglib/models/trained").mkdir(parents=True)
     assert main(["build", "--profile", "reference", "--save"]) == 0
     reference = read_results(toy.results / "toy.reference.json")
     assert (reference.data, reference["score"].value) == ("real", 7)

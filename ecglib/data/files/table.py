@@ -149,6 +149,8 @@ def _separator(lines: list[str], all_lines: list[str], notes: list[str]) -> str:
     for separator in "\t;|":
         if most(re.escape(separator), lines):
             return separator
+    if most(r'",|,"', lines):  # a comma beside a quote is no decimal mark
+        return ","
     if most(r"^[-+]?\d+(,\d+)?([eE][-+]?\d+)?( ?m?[sV])?$", share=0.8) and most(",", share=0):
         if not _are_pairs(bare, all_lines):
             return ONE_COLUMN

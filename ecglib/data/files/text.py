@@ -46,7 +46,8 @@ def read(path: Path, encoding: str, fs: float | None, lead: str | None) -> Recor
     signals = [n for n in heads if n not in clocks and len(heads[n])]
     if not signals:
         raise RecordingError(
-            "The file holds only times or row numbers; export the ECG or the RR intervals."
+            "Apart from times or row numbers, no column holds plain numbers such as -0.25; "
+            "export the ECG or the RR intervals."
         )
     timer = _best_clock(clocks, channels, heads)
     column = _choose(signals, channels, heads, lead, notes)
@@ -55,7 +56,7 @@ def read(path: Path, encoding: str, fs: float | None, lead: str | None) -> Recor
     if HEART_RATE.search(f"{channel.name} {channel.unit}") and not looks_like_ecg(channel.name):
         raise RecordingError(ONLY_RATES)
     if _holds_intervals(channel, heads[column], sampled or bool(rate), fs):
-        return _as_intervals(table, column, channel, fs, notes)
+        return _as_intervals(table, column, clocks, channel, fs, notes)
     if not (sampled or rate or fs) and _like_rates(heads[column]):
         raise RecordingError(
             "The values look like heart rates in bpm, which cannot be analysed; "
@@ -156,9 +157,16 @@ def _holds_intervals(channel: Channel, head: np.ndarray, sampled: bool, fs: floa
 
 
 def _as_intervals(
-    table: Table, column: int, channel: Channel, fs: float | None, notes: list[str]
+    table: Table,
+    column: int,
+    clocks: list[int],
+    channel: Channel,
+    fs: float | None,
+    notes: list[str],
 ) -> Recording:
     (values,), states = table.read([column])
+    if clocks:  # a row of totals has a word in place of its time
+        states[table.read(clocks[:1])[1] == b"t"] = b"t"
     _note_skipped(states, notes)
     values = values[(states != b"t") & (states != b"e")]
     if not _like_intervals(known := values[np.isfinite(values)]):

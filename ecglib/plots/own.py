@@ -1,0 +1,30 @@
+"""Pictures of a reader's own recording."""
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from ecglib.plots.style import BLUE, INK, RED, panels
+
+
+def marked(signal_mv: np.ndarray, fs: float, time_s: np.ndarray, classes: np.ndarray) -> Figure:
+    """Ten seconds from the first beat on, with each beat's class above it."""
+    figure, (axes,) = panels(height=2.6)
+    first = max(round((time_s[0] - 0.5) * fs), 0)
+    part = signal_mv[first : first + round(10 * fs)]
+    axes.plot((first + np.arange(len(part))) / fs, part, color=INK, linewidth=0.8)
+    shown, top = time_s < first / fs + 10, axes.get_xaxis_transform()
+    for at_s, label in zip(time_s[shown], classes[shown], strict=True):
+        colour = RED if label in "SVF" else BLUE
+        axes.text(at_s, 1, label, transform=top, ha="center", color=colour, weight="bold")
+    axes.set(xlabel="time (s)", ylabel="voltage (mV)")
+    return figure
+
+
+def intervals(time_s: np.ndarray, rr_s: np.ndarray) -> Figure:
+    """RR intervals over time, and their Poincaré plot."""
+    figure, (left, right) = panels(1, 2, width_ratios=[2, 1], sharey=True)
+    left.plot(time_s / 60, 1000 * rr_s, ".", markersize=3)
+    left.set(xlabel="time (minutes)", ylabel="interval (ms)")
+    right.plot(1000 * rr_s[:-1], 1000 * rr_s[1:], ".", markersize=3)
+    right.set(xlabel="the interval before (ms)")
+    return figure

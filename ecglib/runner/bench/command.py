@@ -1,0 +1,80 @@
+"""Running the benchmarks, and printing or recording them."""
+
+import json
+import sys
+import warnings
+from collections.abc import Callable, Iterator, Sequence
+from typing import Any
+
+from threadpoolctl import threadpool_limits
+
+from ecglib.errors import EcgError
+from ecglib.runner import provenance
+from ecglib.runner.bench import page, races
+from ecglib.runner.bench.inputs import Inputs, load_inputs
+from ecglib.runner.bench.timing import Race, run_race
+from ecglib.runner.project import find_project
+from ecglib.runner.results import FORMAT, read_json, write_json
+from ecglib.storage import write_text
+
+
+def _training(inputs: Inputs) -> Iterator[Race]:
+    from ecglib.runner.bench.training import training  # which loads Keras
+
+    return training(inputs)
+
+
+RACES: dict[str, Callable[[Inputs], Iterator[Race]]] = {
+    "stockwell": races.stockwell,
+    "leaders": races.leaders,
+    "modwt": races.modwt,
+    "hrv": races.hrv,
+    "qrs": races.qrs,
+    "challenge_score": races.challenge,
+    "training": _training,
+}
+
+
+def bench(names: Sequence[str], data: str, as_json: bool, save: bool) -> None:
+    """Run the named benchmarks, or all. "growth" takes no peer, and is not part of the JSON."""
+    known = [*RACES, "growth"]
+    if unknown := [name for name in names if name not in known]:
+        raise EcgError(f"There is no benchmark {unknown[0]!r}; choose from {', '.join(known)}.")
+    if save and (names or data == "simulated"):
+        raise EcgError("--save records every benchmark, on real data; drop the other options.")
+    project, inputs = save and find_project(), load_inputs("real" if save else data)
+    rows = [row for name in RACES if name in names or not names for row in _run(name, inputs)]
+    grown = []
+    if save or (not as_json and ("growth" in names or not names)):
+        from ecglib.runner.bench.growth import growth
+
+        with threadpool_limits(1):
+            grown = list(growth(inputs))
+    if as_json:
+        print(json.dumps(rows, indent=1))
+    else:
+        print(
+            f"On {inputs.kind} data.", page.races_table(rows), page.growth_table(grown), sep="\n\n"
+        )
+    if project:
+        path, made_with = project.results / "bench.json", provenance.environment(project.root)
+        write_json(
+            path, {"format": FORMAT, "provenance": made_with, "races": rows, "growth": grown}
+        )
+        write_text(project.book / "speed.md", page.speed_page(read_json(path), project))
+
+
+def _run(name: str, inputs: Inputs) -> list[dict[str, Any]]:
+    print(f"Timing {name}", file=sys.stderr, flush=True)
+    rows = []
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # the peers' own
+        try:
+            for race in RACES[name](inputs):
+                with threadpool_limits(1):  # here, where the peer's libraries have been loaded
+                    rows.append(run_race(name, race) | {"data": inputs.kind})
+        except ModuleNotFoundError as error:
+            raise EcgError(
+                f"The benchmark {name} needs {error.name}; install ecgbook's extra `bench`."
+            ) from None
+    return rows

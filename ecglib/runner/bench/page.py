@@ -1,0 +1,110 @@
+"""The benchmarks as tables, and the manual's page about speed."""
+
+import re
+from typing import Any
+
+from ecglib.runner.comparison import markdown_table
+from ecglib.runner.project import Project
+from ecglib.runner.results import read_results
+
+Rows = list[dict[str, Any]]
+
+# How many times as fast as its first peer each is meant to be.
+TARGETS = {"stockwell": 8, "leaders": 100, "modwt": 10, "hrv": 20, "qrs": 1 / 3}
+TARGETS |= {"challenge_score": 20, "training": 1.5}
+# The samples that each `paper` run trains on, if it never stops early.
+PAPER_RUNS = {
+    "heart_failure_rr": (24 * 150 * 110_000, "24 folds × 150 epochs × 110,000 segments"),
+    "beats_stockwell": (
+        100 * (15 * 210_000 + 5 * 220_000),
+        "100 epochs × (15 folds × 210,000 beats + 5 × 220,000)",
+    ),
+    "twelve_lead": (
+        100 * (3 * 28_000 + 5 * 8_200 + 15 * 5_000 * 6),
+        "100 epochs × (3 × 28,000 recordings + 5 × 8,200 + 15 folds × 5,000, six times as long)",
+    ),
+}
+
+
+def races_table(rows: Rows) -> str:
+    """Each race's times, and whether it met its target."""
+    table = {}
+    for row in rows:
+        ratio = row["peer_s"] / row["ours_s"]
+        first = next(other for other in rows if other["name"] == row["name"])
+        target = TARGETS[row["name"]] if row["peer"] == first["peer"] else None
+        table[f"`{row['name']}`: {row['work']}, against {row['peer']}"] = {
+            "Ours (ms)": _figure(1000 * row["ours_s"]),
+            "Peer (ms)": _figure(1000 * row["peer_s"]),
+            "Times as fast": _figure(ratio),
+            "Target": f"{target:.3g}{', missed' * (ratio < target)}" if target else "",
+            "Results": row["note"],
+        }
+    return markdown_table(table, "Work") if table else ""
+
+
+def growth_table(rows: Rows) -> str:
+    """Each job's time and memory at both sizes."""
+    table = {
+        row["work"]: {
+            "Seconds": _figure(row["seconds"][0]),
+            "… at ten times": _figure(row["seconds"][1]),
+            "Peak MB": _figure(row["mb"][0]),
+            "… at ten times ": _figure(row["mb"][1]),
+        }
+        for row in rows
+    }
+    return markdown_table(table, "Work") if table else ""
+
+
+def speed_page(recorded: dict[str, Any], project: Project) -> str:
+    """``book/speed.md``, with the part below each of its marks made from the recorded runs."""
+    hardware = "{processor}, {cores} cores, {system}".format(**recorded["provenance"]["hardware"])
+    parts = {
+        "hardware": f"Measured on: {hardware}.\n",
+        "races": races_table(recorded["races"]),
+        "growth": growth_table(recorded["growth"]),
+        "chapters": _chapters_table(project),
+        "paper": _paper_table(recorded["races"]),
+    }
+    text = (project.book / "speed.md").read_text(encoding="utf-8")
+    return re.sub(
+        r"(<!-- (\w+) -->\n).*?(<!-- /\2 -->)",
+        lambda mark: f"{mark[1]}\n{parts[mark[2]]}\n{mark[3]}",
+        text,
+        flags=re.DOTALL,
+    )
+
+
+def _chapters_table(project: Project) -> str:
+    seconds = {
+        f"`{name}`": [
+            read_results(project.results / f"{name}.{run}.json").provenance["seconds"]
+            for run in ("quick", "simulated")
+        ]
+        for name in project.chapters()
+        if (project.results / f"{name}.quick.json").exists()
+    }
+    seconds["all"] = [sum(column) for column in zip(*seconds.values(), strict=True)]
+    table = {
+        name: {"Real data (s)": str(real), "Simulated (s)": str(simulated)}
+        for name, (real, simulated) in seconds.items()
+    }
+    return markdown_table(table, "Chapter")
+
+
+def _paper_table(rows: Rows) -> str:
+    table = {}
+    for row in (row for row in rows if row["name"] == "training"):
+        chapter, timed = re.findall(r"(\w+): ([\d,]+)", row["work"])[0]
+        rate, (samples, how) = int(timed.replace(",", "")) / row["ours_s"], PAPER_RUNS[chapter]
+        table[f"`{chapter}`"] = {
+            "Training": how,
+            "Samples a core-second": _figure(rate),
+            "Core-hours, at most": f"{float(f'{samples / rate / 3600:.2g}'):,.0f}",
+        }
+    return markdown_table(table, "Chapter")
+
+
+def _figure(value: float) -> str:
+    return f"{value:,.0f}" if value >= 100 else f"{value:.3g}"

@@ -1,0 +1,38 @@
+"""The README's figure and table, made from the recorded runs."""
+
+import base64
+import re
+
+from ecglib.runner import pairing
+from ecglib.runner.comparison import headlines, markdown_table
+from ecglib.runner.project import Project
+from ecglib.storage import replacing, write_text
+
+FIGURE = "book/_static/findings.png"
+_TABLE = re.compile(r"(?<=<!-- headlines -->\n).*(?=<!-- /headlines -->)", re.DOTALL)
+
+
+def update_readme(project: Project) -> None:
+    """Rewrite the table between the README's marks, and copy the front page's figure."""
+    path = project.root / "README.md"
+    if not (path.exists() and _TABLE.search(text := path.read_text(encoding="utf-8"))):
+        return
+    write_text(path, _TABLE.sub(lambda _: headline_table(project), text))
+    with replacing(project.root / FIGURE) as scratch:
+        scratch.write_bytes(front_figure(project))
+
+
+def headline_table(project: Project) -> str:
+    """The front page's figure as a Markdown table."""
+    rows = {
+        title: {"measure": found.measure} | {stage: f"{x:.3f}" for stage, x in found.scores.items()}
+        for title, found in headlines(project.results).items()
+    }
+    return markdown_table(rows, "paper")
+
+
+def front_figure(project: Project) -> bytes:
+    """The first picture that the front page has stored."""
+    cells = pairing.read(project.book / "index.ipynb").cells
+    shown = [output.get("data", {}) for cell in cells for output in cell.get("outputs", [])]
+    return base64.b64decode(next(data["image/png"] for data in shown if "image/png" in data))

@@ -1,0 +1,93 @@
+"""`ecgbook init`, and the package as it is installed outside a checkout."""
+
+import json
+import os
+import shutil
+import subprocess
+
+import pytest
+
+from ecglib.data.source import Source
+from ecglib.report.example import example_file
+from ecglib.runner import pairing
+from ecglib.runner.cli import main
+from ecglib.runner.page import keep_uploads
+from ecglib.runner.project import Project
+
+
+def solutions_in(project):
+    return [p.name for p in project.book.glob("*.*py*") if b'"solution"' in p.read_bytes()]
+
+
+def test_init_keeps_a_students_edits_and_restores_what_is_missing(tmp_path, checkout, capsys):
+    mine = Project(tmp_path / "my bøok")
+    assert main(["init", str(mine.root)]) == 0
+    assert solutions_in(mine)
+    for name in ("harper.ipynb", "glossary.md"):
+        assert (mine.book / name).read_bytes() == (checkout.book / name).read_bytes()
+    for name in ("harper.py", "glossary.md"):
+        (mine.book / name).write_text("# mine")
+    (mine.book / "data.md").unlink()
+    assert main(["init", str(mine.root)]) == 0
+    assert [(mine.book / n).read_text() for n in ("harper.py", "glossary.md")] == ["# mine"] * 2
+    assert (mine.book / "data.md").exists()
+    assert main(["init", str(mine.root), "--no-solutions"]) == 2
+    assert "with its solutions" in capsys.readouterr().err
+
+
+def test_without_solutions_the_stored_outputs_still_count(tmp_path):
+    assert main(["init", str(tmp_path / "class"), "--no-solutions"]) == 0
+    copy = Project(tmp_path / "class")
+    assert solutions_in(copy) == []
+    assert "# your code here" in (copy.book / "harper.py").read_text(encoding="utf-8")
+    assert all(pairing.has_stored_outputs(copy.book, name) for name in copy.chapters())
+
+
+def test_an_upload_stays_in_its_folder_and_replaces_nothing(tmp_path):
+    assert "a.csv" in keep_uploads([{"name": "..\\..\\a.csv", "content": b"1"}], tmp_path / "up")
+    assert "rename" in keep_uploads([{"name": "a.csv", "content": b"2"}], tmp_path / "up")
+    assert (tmp_path / "up" / "a.csv").read_bytes() == b"1"
+
+
+@pytest.mark.parametrize("address", ["", "https://github.com/example/book"])
+def test_launch_buttons_follow_the_repository(toy, edit, address):
+    edit(toy.root / "_config.yml", 'url: ""', f'url: "{address}"')
+    assert main(["build"]) == 0
+    page = (toy.build / "html" / "book" / "toy.html").read_text(encoding="utf-8")
+    assert ("mybinder.org" in page, "/example/book/main?" in page) == (bool(address),) * 2
+
+
+@pytest.mark.extra
+@pytest.mark.parametrize("origin", ["wheel", "git"])
+def test_installed_elsewhere_it_builds_and_reports(origin, checkout, tmp_path, python):
+    source, site, mine = tmp_path / "source", tmp_path / "site", tmp_path / "my bøok"
+    shutil.copytree(checkout.root, source, ignore=shutil.ignore_patterns(".*", "_build"))
+    if origin == "git":
+        git = ["git", "-c", "user.name=test", "-c", "user.email=test@example.org"]
+        for step in (["init"], ["add", "."], ["commit", "-m", "All"]):
+            subprocess.run([*git, *step], cwd=source, check=True, capture_output=True)
+        package = f"git+{source.as_uri()}"
+    else:
+        python("-m", "pip", "wheel", "--no-deps", "-w", tmp_path, source, check=True)
+        (package,) = tmp_path.glob("*.whl")
+    python("-m", "pip", "install", "--no-deps", "--target", site, package, check=True)
+    shutil.rmtree(source, ignore_errors=True)
+    ascii_only = {"LC_ALL": "C", "PYTHONUTF8": "0", "PYTHONCOERCECLOCALE": "0"}
+    env = os.environ | {"PYTHONPATH": str(site)} | (ascii_only if origin == "wheel" else {})
+
+    def ecgbook(*arguments, cwd=mine):
+        done = python("-m", "ecglib.runner.cli", *arguments, cwd=cwd, env=env, errors="replace")
+        assert done.returncode == 0, done.stderr
+        return done.stdout
+
+    where = "from ecglib.storage import bundled_book; print(bundled_book())"
+    assert python("-c", where, cwd=tmp_path, env=env).stdout.startswith(str(site))
+    ecgbook("init", mine, *["--no-solutions"] * (origin == "git"), cwd=tmp_path)
+    before = {path: path.read_bytes() for path in mine.rglob("*.*")}
+    ecgbook("build", "reading_an_ecg", "comparison")
+    assert {path: path.read_bytes() for path in before} == before
+    page = (mine / "_build/html/book/harper.html").read_text(encoding="utf-8")
+    assert ("tag_solution" in page) == (origin == "wheel")
+    shutil.copy(example_file(Source()), mine / "mön ecg.csv")
+    found = json.loads(ecgbook("report", "mön ecg.csv", "--json", "--out", "é.html"))
+    assert found["beat_classes"]["V"] > 50
