@@ -25,8 +25,8 @@
 #
 # [Belguermi, Moukadem and Courbot](references.md#papers) turn each beat into an image, and give it
 # to a network made for images. They report finding nearly every S beat of patients whom the network
-# had never seen, where other careful work finds about three in four. We rebuild their method, test
-# that claim, and then build a classifier of our own.
+# had never seen, where other careful work finds between three in four and nine in ten. We rebuild
+# their method, test that claim, and then build a classifier of our own.
 #
 # **You will learn to**
 #
@@ -326,9 +326,10 @@ show(
 )
 
 # %% [markdown]
-# The search turns Stockwell's rule upside down. A beat's energy lies mostly in one brief event
-# below 20 Hz, so a narrow window there gathers it into a few columns, and a wide one above fades
-# out the rest. The image is more concentrated. Whether it is more *useful* is another question.
+# The reference run's search turns Stockwell's rule upside down; this page's short one stops at a
+# poorer window. A beat's energy lies mostly in one brief event below 20 Hz, so a narrow window
+# there gathers it into a few columns, and a wide one above fades out the rest. The image is more
+# concentrated. Whether it is more *useful* is another question.
 #
 # ### The network
 #
@@ -601,7 +602,7 @@ sets = {
 show(
     beat_plots.intervals({title: rr_s[rows] for title, rows in sets.items()}, 200 / fs),
     "How long before each beat of DS2 the previous one came. Only in the shaded part is it in the image.",
-    alt="Few intervals are in the shaded part; those of record 232's S beats lie in the middle of the N beats'",
+    alt="The shaded part holds most S beats of other records; the intervals of record 232's S beats lie in the middle of the N beats'",
 )
 
 # %% jupyter={"source_hidden": true} tags=["remove-input"]
@@ -622,7 +623,8 @@ run.table(
 # %% jupyter={"source_hidden": true} tags=["remove-input"]
 say(
     f"Only {reference['previous_visible.share_of_s'].value:.0%} of the recorded run's S beats "
-    "have the previous R peak in their image. Even that is weak evidence: a fast sinus rhythm "
+    "have the previous R peak in their image, though outside record 232 most do. "
+    "But that is weak evidence: a fast sinus rhythm "
     f"looks the same, and only {reference['previous_visible.share_that_is_s'].value:.0%} of "
     f"such images are of S beats. And {reference['record_232.share_of_s'].value:.0%} of all "
     "the S beats are in one record, 232, where they come after about 0.7 s. That is early for "
@@ -922,8 +924,9 @@ say(
 # ### Beside other work
 #
 # The first table is the rest of the paper's Table 3. The second has results from studies that keep
-# people apart, taken from their abstracts. Studies differ in which beats they score, and in whether
-# an F beat that is called V counts as a false alarm. We count it as one.
+# people apart, taken from their abstracts, which is why de Chazal's figures differ between the two.
+# Studies differ in which beats they score, and in whether an F beat that is called V counts as a
+# false alarm. We count it as one.
 
 # %% jupyter={"source_hidden": true} tags=["remove-input"]
 earlier = pd.DataFrame(paper["earlier"], dtype=object).set_index("work").rename_axis(None)
@@ -973,7 +976,7 @@ show_table(published.fillna("–"), "Beat classes of new people in mitdb.")
 # ## Exercises
 #
 # **1. A one-line change.** Set `thin = 1` at the top, and run the page as far as the mixed beats.
-# What happens to the time, to the accuracy, and to the sensitivity for S? Why does the accuracy
+# What happens to the time, to the accuracy, and to the sensitivity for V? Why does the accuracy
 # tell you so little?
 #
 # **2. The price of a sharp window.** A steady wave of 20 Hz shows in an image as a horizontal band.

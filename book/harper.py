@@ -246,7 +246,8 @@ show(
 #
 # ### One pipeline
 #
-# That makes 67 features. The paper drops each one that is correlated above 0.95 with another, drops
+# That makes 67 features: 16 energies (15 levels and the last slow half), 16 AR weights, 32 bands,
+# and 3 from the leaders. The paper drops each one that is correlated above 0.95 with another, drops
 # those that a forest finds of little use, perhaps oversamples and scales, and then classifies. In a
 # pipeline, all those steps are fitted on the training rows only.
 
@@ -545,7 +546,8 @@ show(
 )
 slow = importance.filter(like="modwt").iloc[9:].sum()
 say(
-    "The spectra are alike where the heart is strong. The bump at 60 Hz in ARR is hum from "
+    "The spectra overlap, though NSR is stronger from 10 to 25 Hz. "
+    "The bump at 60 Hz in ARR is hum from "
     f"the mains. The recorded forest puts {slow:.0%} of its weight on the levels from 10 up: "
     "drifts that take eight seconds or more, hold almost none of the energy, and tell how the "
     f"baseline was filtered. Another {importance.filter(like='ar.').sum():.0%} goes to the AR "
@@ -558,11 +560,13 @@ say(
 # Importance is only a hint. A sharper test is to change the windows, train again, and see what
 # score is left for new people. We go both ways.
 #
-# - **Take away the recorders' differences**, one after another. Scale every window to the same
-#   size. Keep only 0.7 to 30 Hz, which all the recorders pass. Then round the samples to the same
-#   coarse steps, which buries whatever the filter left outside that band under one even hiss.
+# - **Take away the recorders' differences**, one after another. Scale every window to the same size
+#   (*gain*). Keep only 0.7 to 30 Hz, which all the recorders pass (*bandwidth*). Then round the
+#   samples to the same coarse steps (*quantisation*), which buries whatever the filter left outside
+#   that band under one even hiss.
 # - **Take away the heart.** Keep only what lies above 45 Hz, where an ECG has little but the edges
-#   of its QRS complexes, noise, and the marks of filters.
+#   of its QRS complexes, noise, and the marks of filters. We also try the levels below 0.5 Hz
+#   alone, and the AR weights alone.
 
 
 # %%
@@ -614,7 +618,7 @@ say(
     f"the recorded score from {reference['probe.untouched.macro_f1'].value:.2f} to "
     f"{reference['probe.bandwidth.macro_f1'].value:.2f}, though the waves that a doctor reads "
     "are all still there; equal quantisation changes little more. And each of the two ends "
-    "that we cut away scores at least as well *on its own*: "
+    "that we cut away scores at least as well *on its own* as the middle does: "
     f"{reference['probe.above_45_hz.macro_f1'].value:.2f} above 45 Hz, and "
     f"{reference['probe.below_half_hz.macro_f1'].value:.2f} below 0.5 Hz.\n\n"
     "These probes cannot divide the score exactly. Breathing moves the baseline, and a sharp "
@@ -897,7 +901,7 @@ say(
     f"the price we chose to pay. At 25 s, {reference['quiet.share_of_arr'].value:.0%} of the "
     "ARR windows are quiet. The paper's forest calls "
     f"{reference['quiet.called_arr'].value:.0%} of those ARR, and is marked right for an "
-    "arrhythmia that is not in them. Ours calls a similar share of the class normal, and is "
+    "arrhythmia that is not in them. Ours calls many ARR windows normal, and is "
     "marked wrong."
 )
 

@@ -173,9 +173,10 @@ explore(draw_filters, low_ms=(200, 700, 50), high_ms=(800, 3000, 100), tolerance
 #
 # $$NN = a_6 + d_6 + d_5 + \dots + d_1,$$
 #
-# once each part is stretched back to full length. The part $a_6$ holds only swings that take more
-# than about $2^7 = 128$ beats. That is the trend. The paper's smoothing filter is the Daubechies
-# wavelet `db3`.
+# once each part is stretched back to full length. $NN$ is the filtered series, from normal beat to
+# normal beat. The part $a_6$ has one value for every $2^6 = 64$ beats, and a swing needs two, so it
+# holds only swings of more than about 128 beats. That is the trend. The paper's smoothing filter is
+# the Daubechies wavelet `db3`.
 
 # %%
 import pywt
@@ -230,7 +231,8 @@ gap = max(abs(reference[n].value / paper["metrics"][n]["value"] - 1) for n in co
 say(
     f"Our recorded counts lie within {gap:.1%} of the paper's, so our filters keep about as much as "
     "its own. The paper prints no count for the normal class: we subtracted the others from its "
-    f"total. Its balanced total would imply {paper['balanced_segments']['value'] / 4:,.0f}."
+    "total. As a check: it later fills every class up to the size of the normal one, and a quarter "
+    f"of that total is {paper['balanced_segments']['value'] / 4:,.0f}."
 )
 
 # %% [markdown]
@@ -265,8 +267,8 @@ show(
 # $$y_i = \max\Big(0,\; b + \sum_{k=0}^{2} w_k\, x_{i+k}\Big).$$
 #
 # Here $b$ is an offset. Cutting off negative values is called *ReLU*. Here are a kernel that we set
-# by hand to find peaks, and **max pooling**, which halves a series by keeping the larger of each
-# pair.
+# by hand to find a value that stands above both its neighbours, and **max pooling**, which halves a
+# series by keeping the larger of each pair.
 
 # %%
 peaks = np.maximum(0, np.correlate(X[0], [-0.5, 1, -0.5]))
@@ -386,9 +388,10 @@ reached = reference["paper_protocol.sensitivity"]
 say(
     f"**We come close to the paper's number.** The recorded run has a sensitivity of {reached:.3f}, "
     f"against the paper's {claimed:.3f}. Our guess is that longer training would close the gap.\n\n"
-    "The paper's accuracy needs a word. With four equal classes, a mean sensitivity of "
-    f"{claimed} implies an accuracy of {1 - (1 - claimed) / 2:.4f} for each class against the rest, "
-    "because each mistake counts against only two of the four classes. That all but equals the "
+    "Accuracy *against the rest* asks four yes-or-no questions of each segment: is it normal, is it "
+    "I, and so on. A misplaced segment gets only two of them wrong. So with equal classes, the "
+    f"paper's mean sensitivity implies an accuracy of 1 − (1 − {claimed}) / 2 = "
+    f"{1 - (1 - claimed) / 2:.4f}. That all but equals the "
     f"printed {accuracy}, so we read it that way. The share of segments put in the right class is "
     f"then the sensitivity itself. (The abstract has {paper['abstract_accuracy']['value']}; we use "
     "the figure on which the results and the conclusion agree.)"
@@ -550,9 +553,9 @@ show(
 #
 # A **feature** is one number that describes a window. Annotators differ in how they label beats, so
 # we use none of their labels. An interval counts as irregular if it differs by more than 15% from
-# the median of the eleven around it, fails the square filter, or follows an early one. We measure
-# HRV on a copy in which those intervals are replaced by a straight line between their regular
-# neighbours, and count the early beats separately.
+# the median of the eleven around it, fails the square filter, or follows an *early* one, which is
+# over 15% shorter than that median. We measure HRV on a copy in which those intervals are replaced
+# by a straight line between their regular neighbours, and count the early beats separately.
 
 # %%
 from ecglib.signal.ectopy import repair
@@ -597,9 +600,10 @@ mine = {
 assert np.allclose(list(mine.values()), hrv_features(nn)[list(mine)])
 
 # %% [markdown]
-# `window_features` adds two more families. **Ectopy** counts early beats, with and without a full
-# pause after them. **Dynamics** takes a finer look at the repaired series: how often it changes
-# direction, the size and shape of its changes over 1 to 64 beats, and its spectrum in narrow bands.
+# `window_features` adds two more families. **Ectopy** counts early beats, with and without a *full
+# pause*, which makes the short interval and the next add up to two normal ones. **Dynamics** takes
+# a finer look at the repaired series: how often it changes direction, the size and shape of its
+# changes over 1 to 64 beats, and its spectrum in narrow bands.
 
 # %%
 from ecglib.models.heart_failure import (
@@ -939,9 +943,10 @@ say(
 #
 # ## Exercises
 #
-# **1. A one-line change.** Set `epochs = 36` at the top, run the page again, and compare the
-# columns "this page". Which arm gains most, and is its gain larger than its interval? What was the
-# extra training spent on?
+# **1. A one-line change.** Write down the column "this page" for arms A, B and C. Set `epochs = 36`
+# at the top, and run the page again. Which arm gains most, and does its new score lie outside its
+# old interval? Does longer training help with new people, or only with relatives of the training
+# segments?
 #
 # **2. Two meanings of accuracy.** Compute the mean one-against-the-rest accuracy of a confusion
 # matrix. For each class, a segment counts as right if the model is right about whether it belongs
@@ -1001,8 +1006,9 @@ check_answer(auc(rounded[is_patient], rounded[~is_patient]), expected, hint)
 # %% [markdown]
 # **4. Give the network its scale back.** Write a version of `rr.paper_segments` that divides the
 # detrended segments by 50 ms instead of z-scoring them. Then make new `X, y, people` with
-# `rr.stack(healthy[:29] + patients, scaled_segments, every=segment_step)`, and run arms B and C
-# again. Before you do, predict which of the two will gain more.
+# `rr.stack(healthy[:29] + patients, scaled_segments, every=segment_step)`, run the cells of arms B
+# and C again, and print `counted_b.score("sensitivity")` and the same for `counted_c`. Before you
+# do, predict which of the two will gain more.
 
 
 # %%

@@ -78,6 +78,8 @@ show(
 # it contract.
 #
 # Averaging many beats, lined up at their spikes, cancels the noise and shows the stages clearly.
+# `beats` holds the time and the label that cardiologists gave each beat of the whole half hour; `N`
+# means normal.
 
 # %%
 from ecglib.signal.waveform import cut_beats
@@ -104,9 +106,10 @@ show(
 #
 # ## Leads: one heart from several sides
 #
-# A voltage is a difference between two places. Each choice of places on the body is a **lead**. A
-# wave that travels towards a lead's positive electrode draws an upward line, and one that travels
-# away draws a downward line. So the same beat looks different in each lead.
+# A voltage is a difference between two places. It is picked up by **electrodes**, pads on the skin,
+# and each choice of places for them is a **lead**. A wave that travels towards a lead's positive
+# electrode draws an upward line, and one that travels away draws a downward line. So the same beat
+# looks different in each lead.
 
 # %%
 show(

@@ -113,8 +113,10 @@ say(
 # %%
 examples = {"normal": "100", "bigeminy": "119", "fibrillation": "210"}
 codes = {"normal": "N", "bigeminy": "B", "fibrillation": "AFIB"}
+spans_s = np.add.outer(np.arange(duration_s - 30), np.arange(11))  # 10 s from each start
 begin_s = {
-    name: 30 * np.argmax(rhythms[records == r] == codes[name]) for name, r in examples.items()
+    name: np.argmax((annotations[r].rhythm_at(spans_s) == codes[name]).all(axis=1))
+    for name, r in examples.items()
 }
 shown = {name: ecgs[r].signal_mv[round(begin_s[name] * fs) :, 0] for name, r in examples.items()}
 show(
@@ -381,12 +383,14 @@ assert np.allclose(values, seven_parameters(qrs))
 # $$y = \begin{cases} 1 & \text{if } \sum_i w_i x_i \ge s \\ 0 & \text{otherwise.} \end{cases}$$
 #
 # Such neurons can do logic. With weights of 1 on two others, a threshold of 2 means *and*, and a
-# threshold of 1 means *or*. A weight of −1 means *not*.
+# threshold of 1 means *or*. A weight of −1 with a threshold of 0 means *not*.
 #
 # The paper gives the number of neurons, sixteen, and eight thresholds, which make the first layer.
 # Its wiring is in a figure that our copy lacks, so **the rest of the wiring is ours**. We wrote it
 # from the usual definitions of the rhythms, before scoring anything. Since most records in the
-# paper's Table 1 have a faulty sinus node, we let that class take any other oddity.
+# paper's Table 1 have a faulty sinus node, we let that class take any other oddity. Our neuron
+# *unusual* fires if the rate is slow or any limit of shape is broken: its sum is −3 when all is
+# well, and each fault adds 1. *Restless* means irregular and not slow.
 
 # %%
 from ecglib.models.threshold_network import CLASSES, classify, classify_rate, fire, layer_weights
@@ -529,8 +533,8 @@ say(
     "definitions, the sensitivity. It sets that figure against "
     f"{', '.join(f'{value:.3f}' for value in paper['earlier'].values())} from three earlier studies, all of which lie well inside its interval.\n\n"
     f"**Can {better} of 15 be told from {worse} of 15?** No. The two forecasts differ by one recording, and "
-    f"Fisher's exact test gives p = {chance:.2f}: two equally good methods would differ by at least that much "
-    "every time that they did not tie. Nor can the detector be told from answering 'abnormal' every time. "
+    f"Fisher's exact test asks how often chance would split {better + worse} right answers at least so unevenly. "
+    f"Always (p = {chance:.2f}), since no split is more even. Nor can the detector be told from answering 'abnormal' every time. "
     "This does not show that the method is poor, only that 15 cases cannot say."
 )
 
@@ -793,7 +797,8 @@ show(
 #
 # A forest learns all the annotated rhythms from these, using detected beats, and is tested on
 # people it has not seen. We fixed the features and the forest before scoring them, tried no others,
-# and have not changed them since.
+# and have not changed them since. The score is the **AUC**: the chance that a window of AF gets a
+# higher value than one without. A coin gets 0.5.
 
 # %%
 from sklearn.ensemble import ExtraTreesClassifier
@@ -880,7 +885,7 @@ say(
     f"than a coin, at {reference['variation.af_auc_hard'].value:.2f}. The pattern of the "
     f"intervals brings that to {reference['intervals.af_auc_hard'].value:.2f}, and the beats' "
     f"shapes and P waves to {reference['best.af_auc_hard'].value:.2f}. All the AF is from "
-    f"{census.loc['AFIB', 'people']} people, so expect less of it elsewhere."
+    f"{census.loc['AFIB', 'people']} people, so expect a lower AUC elsewhere."
 )
 
 # %% jupyter={"source_hidden": true} tags=["remove-input"]

@@ -222,9 +222,13 @@ print(f"accuracy of always 'no': {lazy.accuracy().value:.1%}")
 
 # %% [markdown]
 # A model that finds nothing scores about as well as ours, because `V` beats are rare. We need to
-# count the two kinds of mistake apart. A **confusion matrix** does so. Taking `V` as the *positive*
-# class, it holds the true positives (TP), false negatives (FN), false positives (FP) and true
-# negatives (TN).
+# count the two kinds of mistake apart. A **confusion matrix** does so. It has a row for each true
+# class, and a column for each answer. Take `V` as the *positive* class:
+#
+# | | called `V`: an alarm | called something else |
+# |---|---|---|
+# | is `V` | true positive (TP) | false negative (FN) |
+# | is something else | false positive (FP) | true negative (TN) |
 #
 # | Score | Formula | The question that it answers |
 # |---|---|---|

@@ -40,7 +40,9 @@ def simulate_twelve_leads(record: str) -> TwelveLeads:
         np.outer(np.exp(-0.5 * ((from_beat_s - at_s) / width_s) ** 2).sum(axis=1), arrow)
         for at_s, width_s, arrow in _waves(found, axis, bpm, rng)
     )
-    signal = (1 if home else 1.2) * (heart + rng.normal(0, 0.015, heart.shape)) @ DIRECTIONS
+    signal = (
+        (1 if home else 1.2) * (heart + rng.normal(0, 0.015, (len(from_beat_s), 3))) @ DIRECTIONS
+    )
     found |= {"LAD"} if axis < -30 else {"RAD"} if axis > 100 else set()
     if "AF" not in found:
         slow = bpm < (50 if home else 60)

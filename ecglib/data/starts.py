@@ -14,10 +14,9 @@ import wfdb
 
 from ecglib.data.databases import START, START_S, folder_of
 from ecglib.data.download import download, origin_name, sha256
+from ecglib.data.wfdb_files import BITS
 from ecglib.errors import DataError
 from ecglib.storage import write_text
-
-BITS = {"212": 12, "16": 16}  # of a sample, in each of WFDB's formats that these files use
 
 
 def fetch_start(database: str, target: Path, whole_checksum: str, stop: threading.Event) -> None:

@@ -45,11 +45,6 @@ def score_interval(y: np.ndarray, said: np.ndarray, people: np.ndarray) -> Estim
     return ratio(*gains(y, said), people)
 
 
-def score_gain(y: np.ndarray, said: np.ndarray, other: np.ndarray, people: np.ndarray) -> Estimate:
-    """How far ``said`` beats ``other``, with both judged on the same draws of people."""
-    return ratio(credit(y, said) - credit(y, other), gains(y, said)[1], people)
-
-
 def thresholds_by_class(y: np.ndarray, chances: np.ndarray) -> np.ndarray:
     """From 0.2 for all, move one class's threshold at a time to where the score is highest."""
     thresholds = np.full(y.shape[1], 0.2)

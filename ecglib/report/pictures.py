@@ -44,7 +44,8 @@ def poincare(found: Findings) -> dict[str, Any]:
     pairs = 1000 * np.column_stack([found.rr_s[:-1], found.rr_s[1:]])
     pairs = pairs[:: len(pairs) // MOST_POINTS + 1]
     limits = 100 * (np.nanmin(found.rr_s) // 0.1), 100 * (np.nanmax(found.rr_s) // 0.1 + 1)
-    return _chart(*pairs.T, limits, limits, (260, 260), ("this interval (ms)", "the next (ms)"))
+    labels = "this interval (ms)", "the next (ms)"
+    return _chart(pairs[:, 0], pairs[:, 1], limits, limits, (260, 260), labels)
 
 
 def _row(signal_mv: np.ndarray, fs: float, start_s: float, found: Findings) -> dict[str, Any]:

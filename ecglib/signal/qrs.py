@@ -41,10 +41,15 @@ def detect_beats(signal: np.ndarray, fs: float) -> np.ndarray:
 
 def qrs_strength(signal: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """For a signal at 250 Hz: its local size between 5 and 25 Hz, and that of nearby beats."""
-    strength = np.sqrt(uniform_filter1d(band_pass(signal, FS, 5, 25) ** 2, 25).clip(0))
-    usual = median_filter(maximum_filter1d(strength, 2 * FS)[::FS], 9, mode="mirror")
+    power = np.square(band_pass(signal, FS, 5, 25))
+    uniform_filter1d(power, 25, output=power)  # in place: fresh memory costs more than the sums
+    strength = np.sqrt(power.clip(0, out=power), out=power)
+    highest = np.maximum.reduceat(strength, np.arange(0, len(strength), FS))  # in each second
+    usual = median_filter(maximum_filter1d(highest, 2), 9, mode="mirror")
     usual = np.maximum(usual, 0.1 * np.median(usual))  # a long pause must not be magnified
-    return strength, np.interp(np.arange(len(signal)) / FS, np.arange(len(usual)), usual)
+    between = np.outer(np.diff(usual, append=usual[-1]), np.arange(FS) / FS)
+    between += usual[:, np.newaxis]
+    return strength, between.ravel()[: len(signal)]
 
 
 def _detect(signal: np.ndarray, fs: float) -> np.ndarray:
@@ -52,9 +57,11 @@ def _detect(signal: np.ndarray, fs: float) -> np.ndarray:
     strength, usual = qrs_strength(signal)
     strength /= usual
     # sleepecg's thresholds follow the last beats, so one huge beat would hide the next few.
-    even = band_pass(signal, FS, 3, 45) / usual
-    even /= np.maximum(uniform_filter1d(maximum_filter1d(strength, 51), 51) / 1.2, 1)
-    even *= 1 if np.sum(even * even * even) > 0 else -1
+    excess = maximum_filter1d(strength, 51)
+    uniform_filter1d(excess, 51, output=excess)
+    usual *= excess.clip(1.2, out=excess)
+    even = np.divide(band_pass(signal, FS, 3, 45), usual, out=usual)
+    even *= 1.2 if np.einsum("i,i,i", even, even, even) > 0 else -1.2
     rehearsal = even[10 * FS : 0 : -1]  # lets the thresholds settle before the first beat
     peaks = detect_heartbeats(np.append(rehearsal, even), FS) - len(rehearsal)
     peaks = peaks[peaks >= 0]

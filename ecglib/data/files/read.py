@@ -52,8 +52,8 @@ def _read(path: Path, fs: float | None, lead: str | None) -> Recording:
     if edf.is_edf(head):
         return edf.read(path, fs, lead)
     encoding = encoding_of(head)
-    if header := wfdb_record.header_of(path, is_text=bool(encoding)):
-        return wfdb_record.read(header, fs, lead, named=path)
+    if owner := wfdb_record.header_of(path, is_text=bool(encoding)):
+        return wfdb_record.read(owner, fs, lead, named=path)
     for start, complaint in _OTHER_FORMATS.items():
         if head.startswith(start):
             raise RecordingError(f"{name} {complaint}.")
