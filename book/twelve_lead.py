@@ -69,7 +69,7 @@ from ecglib.data.papers import paper_figures
 from ecglib.plots import leads as lead_plots
 from ecglib.plots.style import show
 from ecglib.runner.chapter import start
-from ecglib.runner.page import explore, say, show_table
+from ecglib.runner.page import check_answer, explore, say, show_table
 
 run = start("twelve_lead", profile, data)
 reference, paper = run.reference, paper_figures("twelve_lead")
@@ -390,7 +390,20 @@ show(
     alt="Two losses fall together; the score peaks at a low threshold and then falls steadily",
     recorded=True,
 )
-# RESULT protocol
+say(
+    "**We get the paper's number**, with an eighth of its width and a quarter of its "
+    f"recordings: the recorded score is {reference['paper_protocol.score']:.3f}. One source is "
+    "an easier task than all of them, so the closeness is partly luck. The loss was still "
+    f"falling when our cap of {reference['paper_protocol.epochs'].value:.0f} epochs ended the "
+    "run. The held-out loss lies below the training loss because dropout is on only in "
+    "training. A low threshold is best, as the paper found, since the score forgives a false "
+    "alarm more than a miss.\n\n"
+    "We do not see its fall at 50 Hz: our three scores lie within "
+    f"{reference['table_1.150hz'].value - reference['table_1.50hz'].value:.2f} of each other. "
+    "And our 150 Hz is not the paper's. Resampling cannot bring back what a signal stored at "
+    "100 Hz has lost. It only makes each convolution span less time, so that is all that this "
+    "row tests."
+)
 
 # %% [markdown]
 # Move the threshold on this page's network, and watch what it says.
@@ -463,7 +476,16 @@ run.grid(
     {"F2": "f2", "G2": "g2", "geometric mean": "gm"},
     "The first phase. The paper's rows are on CPSC, and ours on PTB-XL, so compare within a run.",
 )
-# RESULT first
+say(
+    "Our scores are far below the paper's. Our recordings are a sixth as long or less, and "
+    "our narrow network has a small training set and few epochs, so this is no test of its "
+    "figure. Within our run, **repetition beats padding**, "
+    f"{reference['first_phase.repetition.gm'].value:.2f} against "
+    f"{reference['first_phase.padding.gm'].value:.2f}, which is the other way round from the "
+    "paper. Our guess is that a mean over time, which is our own last step, is diluted by "
+    "zeros. Class weights did not help: without them, padding scores "
+    f"{reference['first_phase.unweighted.gm'].value:.2f}."
+)
 
 # %% [markdown]
 # ## New people, and a new hospital
@@ -541,7 +563,20 @@ run.grid(
     {title: f"{part}.score" for part, title in places.items()},
     "The score after each change.",
 )
-# RESULT vgg
+say(
+    f"**It holds for new people**, at {reference['vgg.fold10.score'].value:.2f} in the "
+    "recorded run. Most patients in PTB-XL have one recording, so the paper's split had "
+    "little to leak. **It does not hold at a new hospital:** Chapman gives "
+    f"{reference['vgg.chapman.score'].value:.2f}.\n\n"
+    "The paper is right about its four changes, as far as one run of each can tell. Residual "
+    "layers do worse here, and the filter and normalisation gain nothing. Thresholds by class "
+    f"add {reference['by_class.fold10.score'].value - reference['vgg.fold10.score'].value:.2f} "
+    "in fold 10. But another seed alone moves the score by "
+    f"{abs(reference['another_seed.fold10.score'].value - reference['vgg.fold10.score'].value):.2f} "
+    "there, and by "
+    f"{abs(reference['another_seed.chapman.score'].value - reference['vgg.chapman.score'].value):.2f} "
+    "at Chapman."
+)
 
 # %% [markdown]
 # ### What a reader measures
@@ -598,7 +633,12 @@ show(
     alt="The two hospitals' curves step at different rates and axes",
     recorded=True,
 )
-# RESULT habits
+
+# %% [markdown]
+# Here is much of the answer. A heart that beats 55 times a minute is nearly always "sinus
+# bradycardia" at Chapman. In PTB-XL it is nearly always "sinus rhythm", and the line falls near 50.
+# PTB-XL also calls the axis deviated well before −30°. Neither hospital is wrong. But a network
+# that has learned one's habits is marked wrong at the other.
 
 # %% [markdown]
 # ### Taking the drop apart
@@ -666,7 +706,23 @@ run.table(
     },
     "VGG-ECG's score on the way from one hospital to the other.",
 )
-# RESULT drop
+say(
+    "**Labelling habits do the most.** The same recordings and the same outputs score "
+    f"{reference['vgg.fold10.score'].value - reference['drop.habits'].value:.2f} less when "
+    "only the names change. That is more than the whole drop. **Prevalence** gives "
+    f"{reference['drop.prevalence'].value - reference['drop.habits'].value:.2f} of it back: "
+    "Chapman has more of the abnormal rhythms, on which the idle answer is easy to beat. "
+    "Those two steps land within "
+    f"{abs(reference['vgg.chapman.score'].value - reference['drop.prevalence'].value):.2f} of "
+    "the true score at Chapman.\n\n"
+    "That leaves little for the **signals**. The spectra are alike, and matching them makes "
+    "the score worse, by "
+    f"{reference['vgg.chapman.score'].value - reference['drop.matched'].value:.2f}. Our guess "
+    "is that the filter distorts more than it mends, since the spectra also differ in the "
+    "patients' heart rates. The steps would have other sizes in another order, and the "
+    f"weights leave the equivalent of only {reference['drop.effective_recordings'].value:.0f} "
+    "recordings."
+)
 
 # %% [markdown]
 # ## Doing better
@@ -802,7 +858,31 @@ run.grid(
     scores,
     "The same probabilities, turned into outputs in four ways. Our best is the second way at PTB-XL, and the third elsewhere.",
 )
-# RESULT best
+say(
+    f"Our best scores **{reference['best.fold10.score']:.3f} on new people**, and "
+    f"**{reference['best.chapman.score']:.3f} at Chapman**, in the recorded run. The trees do "
+    "most of the work; the networks add little to them. At CPSC and Georgia it gains less, "
+    f"and reaches {reference['best.other.score'].value:.2f}.\n\n"
+    "The last table shows where the repair comes from. With a plain threshold, our better "
+    f"probabilities score only {reference['threshold.chapman.score'].value:.2f} at Chapman. "
+    "**Nearly all the gain there is from not trusting PTB-XL's habits.** The definitions "
+    f"alone, with no learning, score {reference['definitions.chapman.score'].value:.2f} at "
+    f"Chapman and {reference['definitions.fold10.score'].value:.2f} in fold 10. One rule for "
+    "every hospital, the bet on both, scores "
+    f"{reference['both_habits.fold10.score'].value:.3f} in fold 10. The pure textbook would do "
+    "better still at Chapman, but only its labels can tell us so, and we may not choose by "
+    "them."
+)
+
+# %% [markdown]
+# **How often were the tests scored?** We compared about 25 variants, all on fold 9. An early run of
+# this page then scored a sixth of fold 10 and a fifth of Chapman. After it we made one change, on
+# the evidence of fold 9: the textbook's share at PTB-XL went from a half to 0, which leaves
+# Chapman's outputs as they were. The whole test sets were scored once, by the recorded run. We did
+# know from the start that sinus rhythm is a rare label at Chapman, and that led us to think about
+# habits. So Chapman is a kinder test than a hospital of which we knew nothing.
+#
+# These sets are not the Challenge's hidden test, so our scores cannot be ranked among its teams.
 
 # %% [markdown]
 # ### By class, and calibration
@@ -828,7 +908,7 @@ aucs = {
     )
 }
 show(
-    lead_plots.by_class(aucs, "AUC", ylim=(0.45, 1.02)),
+    lead_plots.by_class(aucs, "AUC", ylim=(0.2, 1.02)),
     "The AUC of each class that has five cases or more.",
     alt="Our model's marks lie near the top for most classes at both hospitals, and VGG-ECG's lower",
     recorded=True,
@@ -853,7 +933,16 @@ show(
     alt="Fold 10 follows the diagonal; the other hospitals fall below it at high probabilities",
     recorded=True,
 )
-# RESULT classes
+
+# %% [markdown]
+# Rhythms and blocked bundles are found well at both hospitals. VGG-ECG is near chance on early
+# atrial beats (PAC) and sinus arrhythmia (SA), which show in the timing of beats; measuring finds
+# both. No model finds early ventricular beats (PVC): PTB-XL gives them a code that is not scored,
+# so there was nothing to learn from.
+#
+# Both models are well calibrated at home, and neither is elsewhere. Away from PTB-XL, a probability
+# of 0.9 comes true about half the time or less. Most of those confident mistakes are "sinus
+# rhythm", as the first row of the table shows.
 
 # %% [markdown]
 # ### Which leads, and which moments?
@@ -888,8 +977,101 @@ show(
     alt="Twelve leads of three recordings, with a few stretches shaded in each",
     recorded=not run.source.simulated,
 )
-# RESULT occlusion
-# TAIL
+
+# %% [markdown]
+# For a right bundle branch block, the network looks at the late spike in V1, as a doctor does. For
+# the axis, it looks at the complexes of III and aVL. The third map is scattered, and only some of
+# its patches lie on a T wave. A map shows what a network used, and not that it was right to.
+
+# %% [markdown]
+# ## Assumptions and departures
+#
+# | Point | The paper | This chapter |
+# |---|---|---|
+# | Data | all the Challenge's public sources | PTB-XL's folds 1 to 4 and 9, at 100 Hz; `paper` takes all |
+# | Width | 64 filters in the first layer | 8; `paper` has 64 |
+# | Length | 3,000 samples | 10 s; `paper` has 3,000 samples |
+# | Pooling | average; no size given | pairs |
+# | Last step | not given | a mean over time, and one dense layer |
+# | Dropout | 0.3; no place given | once, before that layer |
+# | First weights, batch | not given | He's scaling for ReLU; 32 recordings |
+# | Epochs | until five bring no gain; it took 21 | the same, but 15 at most |
+# | First phase | CPSC, 18,000 samples | imitated on PTB-XL; `paper` has CPSC. A class is put out if it is the likeliest, or above 0.5 |
+# | Residual layers | not described | a path around each convolution but a block's first |
+# | Low-pass, normalisation | not described | 30 Hz; each lead of each recording to a z-score |
+# | Future work | augmentation, LSTM and attention | the first and the last; we tried no recurrent layer |
+# | Odd records | not described | a missing limb lead is computed from I and II, and a gap of up to 50 ms is bridged; [any other fault](api.md#reading-a-file) is named, and the record skipped |
+#
+# ## Take-aways
+#
+# - **Can we get the paper's number?** Yes, on one source and with a narrow network. We do not see
+#   its gains from 100 Hz or from padding.
+# - **Does it hold for new people?** At the same hospital, yes. At another it falls, mostly because
+#   the same heart gets another name there.
+# - **What does better?** Measuring what a doctor measures, and betting on more than one way of
+#   naming it.
+# - A label is something that a person wrote. Before you blame the signal, plot each label against
+#   what defines it.
+#
+# ## Exercises
+#
+# **1. A one-line change.** Where `textbook` is set, give `"fold10"` a share of 0.5, and run the
+# cells from there to the next tables. Which scores move, and why do the AUCs not?
+#
+# **2. Saying everything.** The score forgives false alarms. What does it give to a model that says
+# all 24 classes of every recording? Use `challenge.score`, which takes two tables of True and
+# False.
+
+
+# %%
+def score_of_everything(y):
+    """The score of outputs that are all True."""
+    return None  # your code here
+
+
+expected = challenge_score(truth, [[codes[0] for codes in CODES.values()]] * 3)
+hint = "np.ones_like(y) has the shape of y, and is True everywhere. The labels come first."
+check_answer(score_of_everything(encode(truth)), expected, hint)
+
+
+# %% jupyter={"source_hidden": true} mystnb={"code_prompt_hide": "Hide the solution", "code_prompt_show": "Show the solution"} tags=["solution", "hide-cell"]
+def score_of_everything(y):
+    """The score of outputs that are all True."""
+    return challenge.score(y, np.ones_like(y))
+
+
+check_answer(score_of_everything(encode(truth)), expected, hint)
+say(f"At this page's Chapman it scores {score_of_everything(labels['chapman']):.2f}.")
+
+# %% [markdown]
+# **3. A hospital's own line.** Given rates and whether each has the label "sinus bradycardia", find
+# the whole number from 40 to 70 for which "rate below it" is right most often. Then try it on
+# `measured[part]["rhythm.rate_bpm"]` and `labels[part][:, CLASSES.index("SB")]` for both hospitals.
+
+
+# %%
+def best_line(rate_bpm, labelled):
+    """The lowest of the best limits."""
+    return None  # your code here
+
+
+rates = np.arange(40.5, 80)
+hint = "For each limit, take the mean of (rate_bpm < limit) == labelled."
+check_answer(best_line(rates, rates < 52), 52, hint)
+
+
+# %% jupyter={"source_hidden": true} mystnb={"code_prompt_hide": "Hide the solution", "code_prompt_show": "Show the solution"} tags=["solution", "hide-cell"]
+def best_line(rate_bpm, labelled):
+    """The lowest of the best limits."""
+    return max(range(40, 71), key=lambda limit: np.mean((rate_bpm < limit) == labelled))
+
+
+check_answer(best_line(rates, rates < 52), 52, hint)
+
+# %% [markdown]
+# **4. An open question.** A new hospital offers to label 100 recordings for you. Which would you
+# ask for, and what would you fit with them: the network, the thresholds, or only the textbook's
+# share? How would you then test the result?
 
 # %% jupyter={"source_hidden": true} tags=["remove-input"]
 run.finish(
