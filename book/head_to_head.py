@@ -27,8 +27,8 @@
 #
 # **Time:** about 45 minutes to read and try. The code runs in about a minute on two cores.
 #
-# This page takes one recording in six. Each table also shows the **recorded reference run**, which
-# takes them all. Our conclusions rest on that run.
+# This page takes 1,000 people. Each table also shows the **recorded reference run**, which takes
+# them all. Our conclusions rest on that run.
 
 # %% tags=["parameters"]
 profile = "quick"
@@ -227,7 +227,14 @@ show(
     alt="Seven dots with short intervals, all well above chance, and the five together furthest right",
     recorded=True,
 )
-# RESULT1
+say(
+    f"In the recorded run, **the raw samples lead**, at {reference['raw.auc'].value:.2f}, with "
+    "the Stockwell image close behind. Seven well-chosen numbers reach "
+    f"{reference['seven.auc'].value:.2f}, which is more than HARPER's 67. Timing alone comes "
+    "last. Without their filters, the raw samples fall to "
+    f"{reference['unfiltered.auc'].value:.2f}: a representation is only as good as the "
+    "learner's way of reading it."
+)
 
 # %% [markdown]
 # ## Is a difference real?
@@ -260,7 +267,14 @@ run.table(
     "Differences in AUC, with paired intervals.",
     "+.3f",
 )
-# RESULT2
+say(
+    "Look at the Stockwell image and the raw samples. In the recorded run their own intervals "
+    "overlap, yet the paired interval of their difference, "
+    f"{reference['stockwell_over_raw']:+.3f}, leaves out zero. So does every other one there. "
+    "On this page, with fewer people, the close pairs are harder to tell apart.\n\n"
+    "These intervals allow for the luck of who was tested. They do not allow for another draw "
+    "of training people or of random filters, which could undo a lead of a hundredth."
+)
 
 # %% [markdown]
 # ## Who finds what?
@@ -294,7 +308,27 @@ show(
     alt="A grid of scores in which the RR series is dark for rhythms and pale for shapes",
     recorded=True,
 )
-# RESULT3
+
+# %% [markdown]
+# **No representation wins every column.** The RR series, last overall, is as good as any single
+# entrant on the three rhythms. The seven parameters match it there, since two of them are about
+# timing, but fall behind on the T wave, which they never measure. The image and the raw samples are
+# the reverse. That is why all five together beat each alone.
+#
+# ## What this does not show
+#
+# - It ranks representations, and not papers. None of the five was designed for this task, or for
+#   ten seconds: Botros et al. use a hundred intervals.
+# - A trained network could get more from a series or an image than our learners do.
+# - Everyone is from one hospital, and the signals stop at 40 Hz.
+# - The people were scored by the recorded run, and some of them again by this page. Nothing was
+#   changed after that.
+#
+# ## Take-aways
+#
+# - To compare methods, hold the task, the people, the folds and the learner fixed.
+# - Put the interval on the difference. Two intervals can overlap when the difference is clear.
+# - A ranking belongs to its task. With more rhythms among the findings, this one would change.
 
 # %% [markdown]
 # ## Exercises

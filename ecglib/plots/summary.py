@@ -35,7 +35,7 @@ def views(
     axes[0].plot(np.arange(len(lead_mv)) / fs, lead_mv, color=INK, linewidth=0.7)
     axes[0].set(title="raw samples", xlabel="time (s)", ylabel="voltage (mV)")
     axes[1].plot(np.arange(len(rr_s)) + 1, rr_s, "o-")
-    axes[1].set(title="RR series", xlabel="interval", ylabel="length (s)", ylim=(0, 1.5))
+    axes[1].set(title="RR series", xlabel="interval", ylabel="length (s)", ylim=(0, None))
     axes[2].imshow(image, origin="lower", aspect="auto", extent=(-0.55, 0.55, 0, 60))
     axes[2].set(title="Stockwell image", xlabel="time from the R peak (s)", ylabel="frequency (Hz)")
     bands = features.filter(like="fft.")
