@@ -3,6 +3,7 @@
 import io
 import os
 import pickle
+import random
 import sys
 import threading
 from collections.abc import Callable, Iterator
@@ -89,8 +90,16 @@ def _work(checksum: str, packed: bytes) -> Any:
 
     # Keras keeps its seed in a global, so two jobs in one process would disturb each other.
     with _one_at_a_time, joblib.parallel_config("sequential"):
+        _give_dask_its_own_dice()
         function, call = Unpacker(io.BytesIO(packed)).load()
         return function(*call)
+
+
+def _give_dask_its_own_dice() -> None:
+    """Keras seeds its layers from ``random``, which Dask's other threads draw from as it runs."""
+    for name, module in list(sys.modules.items()):
+        if name.startswith(("dask.", "distributed.")) and vars(module).get("random") is random:
+            vars(module)["random"] = random.Random()
 
 
 @lru_cache(maxsize=1)

@@ -43,7 +43,8 @@ def test_the_sample_inputs(case, findings, tmp_path):
     if "refuses" in case:
         assert case["refuses"] in found.lower()
         return
-    assert (found["kind"], found["fs"]) == (case["kind"], pytest.approx(case.get("fs"), rel=0.005))
+    assert found["kind"] == case["kind"]
+    assert found["fs"] == (pytest.approx(case["fs"], rel=0.005) if "fs" in case else None)
     assert found["beats"] == pytest.approx(case["beats"], abs=4 if "h10_ecg" in case["file"] else 2)
     assert found["mean_hr_bpm"] == pytest.approx(case["mean_hr_bpm"], abs=2)
     assert case.get("warns", "") in " ".join(found["warnings"]).lower()
