@@ -27,7 +27,14 @@ from collections import Counter
 import pandas as pd
 
 from ecglib.data.papers import paper_figures
-from ecglib.runner.comparison import CLOSE, NEAR, headlines, judge, markdown_table, reference_runs
+from ecglib.runner.comparison import (
+    CLOSE,
+    NEAR,
+    headline_table,
+    judge,
+    markdown_table,
+    reference_runs,
+)
 from ecglib.runner.page import say, show_table
 from ecglib.runner.project import find_project
 
@@ -72,15 +79,7 @@ say(markdown_table(rows))
 # These are the numbers behind the figure on the [front page](index.ipynb).
 
 # %% jupyter={"source_hidden": true} tags=["remove-input"]
-found = headlines(folder)
-say(
-    markdown_table(
-        {
-            f"{name}: {paper.measure}": {stage: f"{x:.3f}" for stage, x in paper.scores.items()}
-            for name, paper in found.items()
-        }
-    )
-)
+say(headline_table(folder))
 beats, harper, leads = (runs[name] for name in ("beats_stockwell", "harper", "twelve_lead"))
 say(
     "Each of our bests needs a word of caution.\n\n"
@@ -112,7 +111,7 @@ rule = {
     "reproduced": (f"ours is at most {CLOSE} lower", "our lead is at least half as large"),
     "partly": (
         f"at most {NEAR} lower, or our interval reaches the claim",
-        "our lead is above zero",
+        "at least a tenth as large",
     ),
     "not reproduced": ("neither", "neither"),
     "not testable here": ("we lack the data",) * 2,

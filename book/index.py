@@ -32,7 +32,7 @@ from ecglib.runner.project import find_project
 use_style()
 found = headlines(find_project().results)
 show(
-    summary.findings({f"{name}: {paper.measure}": paper.scores for name, paper in found.items()}),
+    summary.findings({f"{name}: {p.measure}": (p.scores, p.caveat) for name, p in found.items()}),
     "Read each panel downwards. The five tasks differ, so one panel cannot be ranked against another.",
     alt="Five panels of four scores each. In the first three, the score falls from the paper's protocol to new people. In all five, our best is above the paper's method on new people",
     recorded=True,

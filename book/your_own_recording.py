@@ -101,7 +101,7 @@ print(*summary["warnings"], sep="\n")
 if recording.kind == "ecg":
     show(
         own_plots.marked(recording.signal_mv, recording.fs, found.time_s, found.classes),
-        "The first beats, each with the class that the model gives it: N is normal, V ventricular, S supraventricular and F a fusion.",
+        "Ten seconds, each beat with the class that the model gives it: N is normal, V ventricular, S supraventricular and F a fusion.",
         alt="Ten seconds of ECG, with a letter above each beat",
     )
 
@@ -119,7 +119,7 @@ assert np.isclose(rate_bpm, summary["mean_hr_bpm"])
 
 show(
     own_plots.intervals(found.time_s[1:], found.rr_s),
-    "The intervals over time, and each against the next: a Poincaré plot.",
+    "The intervals over time, and each against the next: a Poincaré plot. The most extreme may lie outside it.",
     alt="Intervals over time, and a scatter of each against the next",
 )
 

@@ -13,6 +13,7 @@ from ecglib.data.papers import paper_figures
 from ecglib.evaluation.challenge import score_interval
 from ecglib.evaluation.scores import Tally
 from ecglib.runner import pairing, readme
+from ecglib.runner.comparison import headline_table
 from ecglib.runner.execute import execute, parameters_of
 from ecglib.runner.project import Project
 from ecglib.runner.results import read_results
@@ -190,7 +191,7 @@ def test_the_pages_show_the_recorded_headlines(chapter):
 
 def test_the_readme_shows_the_recorded_runs():
     text = (BOOK.root / "README.md").read_text(encoding="utf-8")
-    assert readme.headline_table(BOOK) in text
+    assert headline_table(BOOK.results) in text
     assert readme.FIGURE in text
     assert (BOOK.root / readme.FIGURE).read_bytes() == readme.front_figure(BOOK)
 

@@ -7,12 +7,12 @@ from ecglib.plots.style import BLUE, INK, RED, panels
 
 
 def marked(signal_mv: np.ndarray, fs: float, time_s: np.ndarray, classes: np.ndarray) -> Figure:
-    """Ten seconds from the first beat on, with each beat's class above it."""
+    """Ten seconds around the first odd beat, or else the first, with their classes."""
     figure, (axes,) = panels(height=2.6)
-    first = max(round((time_s[0] - 0.5) * fs), 0)
+    first = max(round((time_s[np.isin(classes, list("SVF")).argmax()] - 2) * fs), 0)
     part = signal_mv[first : first + round(10 * fs)]
     axes.plot((first + np.arange(len(part))) / fs, part, color=INK, linewidth=0.8)
-    shown, top = time_s < first / fs + 10, axes.get_xaxis_transform()
+    shown, top = np.abs(time_s - first / fs - 5) < 5, axes.get_xaxis_transform()
     for at_s, label in zip(time_s[shown], classes[shown], strict=True):
         colour = RED if label in "SVF" else BLUE
         axes.text(at_s, 1, label, transform=top, ha="center", color=colour, weight="bold")
@@ -26,5 +26,6 @@ def intervals(time_s: np.ndarray, rr_s: np.ndarray) -> Figure:
     left.plot(time_s / 60, 1000 * rr_s, ".", markersize=3)
     left.set(xlabel="time (minutes)", ylabel="interval (ms)")
     right.plot(1000 * rr_s[:-1], 1000 * rr_s[1:], ".", markersize=3)
-    right.set(xlabel="the interval before (ms)")
+    limits = np.nanpercentile(1000 * rr_s, [1, 99]) + np.array([-100, 100])
+    right.set(xlabel="the interval before (ms)", xlim=limits, ylim=limits)
     return figure

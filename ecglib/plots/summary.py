@@ -10,15 +10,16 @@ from ecglib.evaluation.intervals import Estimate
 from ecglib.plots.style import BLUE, GREEN, INK, MARKERS, RED, panels
 
 
-def findings(by_title: Mapping[str, Mapping[str, Estimate]]) -> Figure:
-    """A panel for each paper, and in it a line for each stage, with its interval."""
+def findings(by_title: Mapping[str, tuple[Mapping[str, Estimate], str]]) -> Figure:
+    """A panel for each paper, and in it a line for each stage. A remark is about the last."""
     figure, axes = panels(len(by_title), 1, 1.3 * len(by_title), sharex=True)
-    for panel, (title, stages) in zip(axes, by_title.items(), strict=True):
+    for panel, (title, (stages, remark)) in zip(axes, by_title.items(), strict=True):
         looks = zip(stages.values(), (INK, BLUE, RED, GREEN), MARKERS, strict=False)
         for line, (score, colour, marker) in enumerate(looks):
             panel.hlines(line, score.low, score.high, color=colour, linewidth=2)
             panel.plot(score.value, line, marker, color=colour, markersize=6)
             panel.text(score.high + 0.015, line, f"{score.value:.2f}", va="center", size=9)
+        panel.text(score.low - 0.015, line, remark, ha="right", va="center", size=9, style="italic")
         panel.set_yticks(range(len(stages)), list(stages))
         panel.set_title(title, weight="bold")
         panel.set(xlim=(0, 1.08), ylim=(len(stages) - 0.4, -0.6))

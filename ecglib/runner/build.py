@@ -47,7 +47,8 @@ def build(
     if save and profile != "quick" and "simulated" in map(kinds.get, named):
         raise EcgError(f"A simulated run cannot be saved as {profile}; use --data real.")
     for name, kind in kinds.items():
-        notebooks[name] = _run(project, name, profiles[name], kind, save and name in named, force)
+        asked = name in named
+        notebooks[name] = _run(project, name, profiles[name], kind, save and asked, force and asked)
     if save and not run:  # carries edits of prose from one file of a pair to the other
         for name in named:
             pairing.save(book, name, notebooks[name])

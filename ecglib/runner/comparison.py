@@ -20,6 +20,7 @@ class Headline:
 
     measure: str
     scores: dict[str, Estimate]
+    caveat: str  # what must be said wherever our best is shown, if anything
 
 
 def reference_runs(folder: Path) -> dict[str, Results]:
@@ -35,8 +36,19 @@ def headlines(folder: Path) -> dict[str, Headline]:
         about = paper["about"]
         claim = paper["metrics"][about["headline"][0]]["value"]
         scores = [Estimate(claim, claim, claim), *(run[name] for name in about["headline"])]
-        found[about["authors"]] = Headline(about["measure"], dict(zip(STAGES, scores, strict=True)))
+        by_stage = dict(zip(STAGES, scores, strict=True))
+        found[about["authors"]] = Headline(about["measure"], by_stage, about.get("caveat", ""))
     return found
+
+
+def headline_table(folder: Path) -> str:
+    """The headlines in Markdown."""
+    rows = {}
+    for authors, paper in headlines(folder).items():
+        row = {stage: f"{score:.3f}" for stage, score in paper.scores.items()}
+        row[STAGES[-1]] += f", {paper.caveat}" if paper.caveat else ""
+        rows[f"{authors}: {paper.measure}"] = row
+    return markdown_table(rows)
 
 
 def judge(claim: dict[str, Any], run: Results) -> dict[str, str]:
@@ -69,7 +81,7 @@ def of_lead(claimed: float, ours: float) -> str:
     """The verdict on a claim that one method beats another by so much."""
     if ours >= claimed / 2:
         return "reproduced"
-    return "partly" if ours > 0 else "not reproduced"
+    return "partly" if ours >= claimed / 10 else "not reproduced"
 
 
 def markdown_table(rows: Mapping[str, Mapping[str, str]], corner: str = "") -> str:

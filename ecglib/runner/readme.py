@@ -4,7 +4,7 @@ import base64
 import re
 
 from ecglib.runner import pairing
-from ecglib.runner.comparison import headlines, markdown_table
+from ecglib.runner.comparison import headline_table
 from ecglib.runner.project import Project
 from ecglib.storage import replacing, write_text
 
@@ -17,18 +17,9 @@ def update_readme(project: Project) -> None:
     path = project.root / "README.md"
     if not (path.exists() and _TABLE.search(text := path.read_text(encoding="utf-8"))):
         return
-    write_text(path, _TABLE.sub(lambda _: headline_table(project), text))
+    write_text(path, _TABLE.sub(lambda _: f"\n{headline_table(project.results)}\n", text))
     with replacing(project.root / FIGURE) as scratch:
         scratch.write_bytes(front_figure(project))
-
-
-def headline_table(project: Project) -> str:
-    """The front page's figure as a Markdown table."""
-    rows = {
-        title: {"measure": found.measure} | {stage: f"{x:.3f}" for stage, x in found.scores.items()}
-        for title, found in headlines(project.results).items()
-    }
-    return markdown_table(rows, "paper")
 
 
 def front_figure(project: Project) -> bytes:
