@@ -10,6 +10,7 @@ from ecglib.data.cohorts import files_for
 from ecglib.data.source import open_source
 from ecglib.errors import EcgError
 from ecglib.runner import pairing, reuse
+from ecglib.runner.bench.page import update_speed_page
 from ecglib.runner.execute import Execution, execute
 from ecglib.runner.project import Project
 from ecglib.runner.readme import update_readme
@@ -52,6 +53,8 @@ def build(
     if save and not run:  # carries edits of prose from one file of a pair to the other
         for name in named:
             pairing.save(book, name, notebooks[name])
+    if save:
+        update_speed_page(project)
     if save and "index" in named:
         update_readme(project)
     simulated = "simulated" in kinds.values()

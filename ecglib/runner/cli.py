@@ -54,7 +54,8 @@ def _dispatch(options: argparse.Namespace, passed_on: list[str]) -> int:
         if options.no_execute and (options.profile != "quick" or options.data == "simulated"):
             raise EcgError("--no-execute shows the stored real quick run; drop the other options.")
         _share_work(options.jobs, options.scheduler)
-        how = {"save": options.save, "run": not options.no_execute, "force": options.force}
+        force = options.force or options.scheduler is not None
+        how = {"save": options.save, "run": not options.no_execute, "force": force}
         build(project, options.chapters, options.profile, options.data, **how)
     elif options.command == "check":
         from ecglib.runner.check import check

@@ -46,7 +46,7 @@ def kept_run(project: Project, chapter: str, key: str) -> NotebookNode | None:
         return None
     if kept.metadata.get("key") != key:
         return None
-    return pairing.with_outputs_of(kept, pairing.current(project.book, chapter))
+    return pairing.tidy(pairing.with_outputs_of(kept, pairing.current(project.book, chapter)))
 
 
 def keep_run(project: Project, chapter: str, key: str, executed: NotebookNode) -> None:

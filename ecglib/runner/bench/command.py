@@ -14,8 +14,7 @@ from ecglib.runner.bench import page, races
 from ecglib.runner.bench.inputs import Inputs, load_inputs
 from ecglib.runner.bench.timing import Race, run_race
 from ecglib.runner.project import find_project
-from ecglib.runner.results import FORMAT, read_json, write_json
-from ecglib.storage import write_text
+from ecglib.runner.results import FORMAT, write_json
 
 
 def _training(inputs: Inputs) -> Iterator[Race]:
@@ -61,7 +60,7 @@ def bench(names: Sequence[str], data: str, as_json: bool, save: bool) -> None:
         write_json(
             path, {"format": FORMAT, "provenance": made_with, "races": rows, "growth": grown}
         )
-        write_text(project.book / "speed.md", page.speed_page(read_json(path), project))
+        page.update_speed_page(project)
 
 
 def _run(name: str, inputs: Inputs) -> list[dict[str, Any]]:

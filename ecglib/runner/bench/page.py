@@ -5,7 +5,8 @@ from typing import Any
 
 from ecglib.runner.comparison import markdown_table
 from ecglib.runner.project import Project
-from ecglib.runner.results import read_results
+from ecglib.runner.results import read_json, read_results
+from ecglib.storage import write_text
 
 Rows = list[dict[str, Any]]
 
@@ -57,6 +58,13 @@ def growth_table(rows: Rows) -> str:
     return markdown_table(table, "Work") if table else ""
 
 
+def update_speed_page(project: Project) -> None:
+    """Bring the page's tables up to date, in a book that has the page."""
+    recorded, path = project.results / "bench.json", project.book / "speed.md"
+    if recorded.exists() and path.exists():
+        write_text(path, speed_page(read_json(recorded), project))
+
+
 def speed_page(recorded: dict[str, Any], project: Project) -> str:
     """``book/speed.md``, with the part below each of its marks made from the recorded runs."""
     hardware = "{processor}, {cores} cores, {system}".format(**recorded["provenance"]["hardware"])
@@ -83,7 +91,7 @@ def _chapters_table(project: Project) -> str:
             for run in ("quick", "simulated")
         ]
         for name in project.chapters()
-        if (project.results / f"{name}.quick.json").exists()
+        if all((project.results / f"{name}.{run}.json").exists() for run in ("quick", "simulated"))
     }
     seconds["all"] = [sum(column) for column in zip(*seconds.values(), strict=True)]
     table = {
