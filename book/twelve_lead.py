@@ -33,7 +33,7 @@
 # people](testing_on_new_people.ipynb). [The chapter on RR intervals](heart_failure_rr.ipynb)
 # introduces convolutions, epochs and dropout.
 #
-# **Time:** about two and a half hours to read and try. The code runs in under two minutes on two
+# **Time:** about two and a half hours to read and try. The code runs in under three minutes on two
 # cores.
 #
 # This page takes about one recording in six, trains briefly, and leaves out the long comparisons.

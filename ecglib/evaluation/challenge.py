@@ -25,12 +25,13 @@ def challenge_score(labels: Sequence[Iterable[Any]], outputs: Sequence[Iterable[
 def credit(y: np.ndarray, said: np.ndarray) -> np.ndarray:
     """What each recording earns. ``y`` and ``said`` have a column for each of ``CLASSES``."""
     earned = np.einsum("ij,ij->i", y @ weights(), said)
-    return earned / np.count_nonzero(y | said, axis=1).clip(1)
+    return earned / np.einsum("ij->i", y | said, dtype=int).clip(1)
 
 
 def gains(y: np.ndarray, said: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """For each recording, how far the outputs, and perfect ones, beat saying sinus rhythm."""
-    idle = credit(y, np.broadcast_to(np.array(CLASSES) == "NSR", y.shape))
+    normal = CLASSES.index("NSR")  # `credit` for that one output, without the other 23 columns
+    idle = y @ weights()[:, normal] / (np.einsum("ij->i", y, dtype=int) + ~y[:, normal])
     return credit(y, said) - idle, credit(y, y) - idle
 
 

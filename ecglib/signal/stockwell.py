@@ -53,11 +53,13 @@ def beat_images(beats: np.ndarray, fs: float, transform: str | Window = "stockwe
     if not 2 * FREQUENCIES_HZ[-1] < fs < np.inf:
         raise ValueError(f"An image reaches 60 Hz, so the rate must be above 120 Hz, not {fs}.")
     window = transform if isinstance(transform, Window) else named_window(transform)
-    matrix = _matrix(window, beats.shape[1], float(fs))
+    basis, matrix = _factors(window, beats.shape[1], float(fs))
     images = np.empty((len(beats), ROWS * COLUMNS), dtype=np.float32)
     for start in range(0, len(beats), BATCH):
         rows = slice(start, start + BATCH)
-        np.abs((beats[rows].astype(np.float32) @ matrix).view(np.complex64), out=images[rows])
+        part = beats[rows].astype(np.float32)
+        part = part if basis is None else part @ basis
+        np.abs((part @ matrix).view(np.complex64), out=images[rows])
     return images.reshape(-1, ROWS, COLUMNS)
 
 
@@ -120,6 +122,20 @@ def _as_beats(beats: np.ndarray) -> np.ndarray:
 
 
 @lru_cache(maxsize=16)
+def _factors(window: Window, samples: int, fs: float) -> tuple[np.ndarray | None, np.ndarray]:
+    """``_matrix`` as a product of two, which skips the fast waves that no pixel can see.
+
+    Finding them takes as long as a few thousand images, so it is done only for a standard window.
+    """
+    matrix = _matrix(window, samples, fs)
+    if window not in (STFT, STOCKWELL) or samples > 1000:
+        return None, matrix
+    exact = matrix.astype(float)
+    power, waves = np.linalg.eigh(exact @ exact.T)
+    basis = waves[:, power > 1e-11 * power[-1]]
+    return basis.astype(np.float32), (basis.T @ exact).astype(np.float32)
+
+
 def _matrix(window: Window, samples: int, fs: float) -> np.ndarray:
     """The transform as a matrix: a row a sample, and a real and an imaginary column a pixel."""
     sigma_s = window.sigma_s()
