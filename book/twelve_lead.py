@@ -477,7 +477,7 @@ run.grid(
     "The first phase. The paper's rows are on CPSC, and ours on PTB-XL, so compare within a run.",
 )
 say(
-    "Our scores are far below the paper's. Our recordings are a sixth as long or less, and "
+    "Our scores are far below the paper's. Our recordings are shorter than CPSC's, and "
     "our narrow network has a small training set and few epochs, so this is no test of its "
     "figure. Within our run, **repetition beats padding**, "
     f"{reference['first_phase.repetition.gm'].value:.2f} against "
@@ -878,9 +878,10 @@ say(
 # **How often were the tests scored?** We compared about 25 variants, all on fold 9. An early run of
 # this page then scored a sixth of fold 10 and a fifth of Chapman. After it we made one change, on
 # the evidence of fold 9: the textbook's share at PTB-XL went from a half to 0, which leaves
-# Chapman's outputs as they were. The whole test sets were scored once, by the recorded run. We did
-# know from the start that sinus rhythm is a rare label at Chapman, and that led us to think about
-# habits. So Chapman is a kinder test than a hospital of which we knew nothing.
+# Chapman's outputs as they were. The whole test sets were scored once, by the recorded run; every
+# quick run scores those same parts again. We did know from the start that sinus rhythm is a rare
+# label at Chapman, and that led us to think about habits. So Chapman is a kinder test than a
+# hospital of which we knew nothing.
 #
 # These sets are not the Challenge's hidden test, so our scores cannot be ranked among its teams.
 
@@ -941,7 +942,7 @@ show(
 # so there was nothing to learn from.
 #
 # Both models are well calibrated at home, and neither is elsewhere. Away from PTB-XL, a probability
-# of 0.9 comes true about half the time or less. Most of those confident mistakes are "sinus
+# of 0.9 comes true about half the time or less. Many of those confident mistakes are "sinus
 # rhythm", as the first row of the table shows.
 
 # %% [markdown]

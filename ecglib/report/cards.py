@@ -85,7 +85,7 @@ def card(name: str) -> dict[str, str]:
     score = entry["score"]
     for metric, found in recorded(entry["chapter"])["metrics"].items():
         if f"{{{metric}}}" in score:
-            figure = "{value:.3g} ({low:.3g} to {high:.3g})".format(**found)
+            figure = "{value:#.3g} ({low:#.3g} to {high:#.3g})".format(**found)
             score = score.replace(f"{{{metric}}}", figure)
     command = f"ecgbook build {entry['chapter']} --profile reference --data real --save"
     return entry | {"score": score, "command": command}

@@ -1,12 +1,15 @@
 """Heartbeats in the four classes of the AAMI standard, cut as Belguermi et al. cut them."""
 
 from collections.abc import Sequence
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from ecglib.data.records import Beats, Ecg
-from ecglib.data.source import Source
 from ecglib.signal.waveform import around, resample
+
+if TYPE_CHECKING:  # importing it takes a quarter of a second, which a report can spare
+    from ecglib.data.source import Source
 
 FS = 360.0
 SAMPLES = 400  # of a beat, with its R peak at sample 200
@@ -59,7 +62,7 @@ def paper_beats(
 
 
 def load_waves(
-    source: Source, names: Sequence[tuple[str, str]], seconds: float, rows: np.ndarray | slice
+    source: "Source", names: Sequence[tuple[str, str]], seconds: float, rows: np.ndarray | slice
 ) -> np.ndarray:
     """Some rows of ``paper_beats``, straight from each ``(database, record)``, for a worker."""
     waves = [

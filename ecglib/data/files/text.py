@@ -51,7 +51,8 @@ def read(path: Path, encoding: str, fs: float | None, lead: str | None) -> Recor
         )
     timer = _best_clock(clocks, channels, heads)
     column = _choose(signals, channels, heads, lead, notes)
-    channel, sampled = channels[column], timer is not None and _ticks_fast(table, timer, channels)
+    channel = channels[column]
+    sampled = timer is not None and _ticks_fast(heads[timer], table.kinds[timer], channels[timer])
     rate = stated_rate(table)
     if HEART_RATE.search(f"{channel.name} {channel.unit}") and not looks_like_ecg(channel.name):
         raise RecordingError(ONLY_RATES)
@@ -116,11 +117,9 @@ def _choose(
     return signals[choose_lead([channels[n] for n in signals], lead, notes)]
 
 
-def _ticks_fast(table: Table, timer: int, channels: list[Channel]) -> bool:
+def _ticks_fast(times: np.ndarray, kind: str, channel: Channel) -> bool:
     """Whether the rows come at a steady pace that is too fast for heartbeats."""
-    times = table.head(timer)
-    steps = np.diff(times[np.isfinite(times)])
-    size = 1 if table.kinds[timer] == "time" else seconds_in(channels[timer].unit)
+    steps, size = np.diff(times), 1 if kind == "time" else seconds_in(channel.unit)
     step = steps[np.abs(steps) <= np.quantile(np.abs(steps), 0.999)].mean()
     if size:
         return bool(step * size < 0.1)
