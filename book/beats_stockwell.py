@@ -304,6 +304,8 @@ show(
     "The width of each window.",
     alt="The STFT's width is flat, Stockwell's falls with frequency, and the optimised one rises",
 )
+
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
 for name, window in (windows | {"found": found}).items():
     run.record(
         f"concentration.{name}", concentration(beat_images(X[in_ds1][::25], fs, window)).mean()
@@ -611,6 +613,8 @@ run.record("previous_visible.share_of_s", visible.score("sensitivity", "S"))
 run.record("previous_visible.share_that_is_s", visible.score("predictive_value", "S"))
 run.record("record_232.share_of_s", in_232[is_s].mean())
 run.keep("previous_visible", visible.to_json())
+
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
 run.table(
     {
         "S beats whose image holds the previous R peak": "previous_visible.share_of_s",
@@ -831,6 +835,7 @@ known = np.isin(person_of_record[ds2], person_of_record[ds1])
 others = ~np.isin(person_of_record[ds1], person_of_record[ds2])
 to_new_people = [(ds1, ds2[~known]), (ds1[others], ds2[known])]
 
+# %%
 one_lead_table = beat_table([strip.first_lead() for strip in strips])
 one_lead = TwoQuestions(*small, tuple(one_lead_table.columns.intersection(columns)))
 final = {

@@ -122,6 +122,8 @@ for seconds, printed in paper["windows"].items():
     labels = cohort.cut(int(seconds)).label
     counts[f"{seconds} s"] = [*printed, *(np.sum(labels == label) for label in classes)]
 heads = pd.MultiIndex.from_product([["paper", "this page"], classes])
+
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
 show_table(
     pd.DataFrame(counts, index=heads).T.map("{:,}".format),
     "The number of windows, beside Table 2 of the paper.",
@@ -510,6 +512,8 @@ yang = {
     for title, key in (("random split", "yang_mixed"), ("new people", "yang"))
     for label, values in paper[key].items()
 }
+
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
 show_table(
     pd.DataFrame(yang, index=list(measures.values())).T,
     "Yang et al., as Table 4 of the paper reports them.",
@@ -545,6 +549,8 @@ show(
     recorded=True,
 )
 slow = importance.filter(like="modwt").iloc[9:].sum()
+
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
 say(
     "The spectra overlap, though NSR is stronger from 10 to 25 Hz. "
     "The bump at 60 Hz in ARR is hum from "
@@ -579,6 +585,7 @@ def same_size(mv):
     return (mv - mv.mean(axis=1, keepdims=True)) / mv.std(axis=1, keepdims=True)
 
 
+# %%
 probes = {"untouched": windows[25].mv}
 probes["gain"] = same_size(probes["untouched"])
 probes["bandwidth"] = same_size(keep_band(probes["gain"], 0.7, 30))
@@ -670,6 +677,8 @@ sets = {
     "normal, lead V1": "other_device_v1",
     "fibrillation, lead II": "other_device_af",
 }
+
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
 run.grid(sets, rates, "What the paper's forest says of ECGs from another device.")
 say(
     "**It does not carry over.** The recorded forest calls "
@@ -726,6 +735,7 @@ def noisy_tests(features):
     }
 
 
+# %%
 groups = [np.unique(people[test]) for _, test in holding_out(people, y)]
 in_noise = on_new_people(
     forest, described[25], noisy_tests(harper.harper_features), groups, classes, resume=resume
@@ -744,6 +754,7 @@ def record_noise(prefix, tallies):
             run.keep(f"{prefix}{name}_{level}db", counted.to_json())
 
 
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
 record_noise("", in_noise)
 run.table(
     {"no noise added": "by_person.macro_f1"}
@@ -948,6 +959,8 @@ run.table(
     },
     "Normal ECGs from another device, lead II.",
 )
+
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
 run.grid(
     {title: f"best.{name}" for title, name in sets.items()},
     rates,

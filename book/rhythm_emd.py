@@ -262,6 +262,8 @@ run.grid(
     },
     "What gets through each step, as a share. Noise is measured as the difference that it makes to the output.",
 )
+
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
 show(
     ecg_plots.traces(
         {"noisy": noisy} | {step_titles[n]: step(noisy) for n, step in steps.items()}, fs, 1, 3
@@ -269,6 +271,8 @@ show(
     "The two steps, alone and together.",
     alt="The filter smooths the trace and keeps the spikes; removing the first mode shortens them unevenly",
 )
+
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
 say(
     "The filter earns its place: in the recorded run it leaves "
     f"{reference['cleaning.butterworth.bw_left'].value:.2f} of the wander and "
@@ -331,12 +335,16 @@ order = [
     f"{kind},\n{step}" for step in ("Butterworth", "both steps") for kind in ("normal", "blocked")
 ]
 medians = kept["ms"].groupby([kept["step"], kept["kind"]]).median()
+
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
 show(
     score_plots.by_group({"QRS width (ms)": kept["ms"]}, groups, order, threshold=100),
     "Each record's median width over two minutes of its first lead. The dotted line is the paper's limit.",
     alt="After the filter alone, most normal records lie below the limit and most blocked ones above; after both steps, nearly all lie above",
     recorded=True,
 )
+
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
 say(
     "After the filter alone, the median record has normal complexes of "
     f"{medians['butterworth', 'N']:.0f} ms, and blocked ones of "
@@ -573,6 +581,7 @@ def record_detector(name, counted):
     run.keep(name, counted.to_json())
 
 
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
 truth = np.array([RHYTHMS[code][1] or "no class" for code in rhythms])
 for name, counted in detectors.items():
     record_detector(name, counted)
@@ -620,6 +629,8 @@ for name, title in (("rules", "The paper's method"), ("rules_timing_only", "On t
         table,
         f"Recorded reference run. {title}: windows by annotated class (rows) and the network's class.",
     )
+
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
 say(
     "**As we rebuilt it, the method calls every window abnormal.** The table of limits shows "
     "why: once the first mode is gone, the widest complex of a window is always wide. That "
@@ -645,6 +656,7 @@ came = np.concatenate(
 )
 whose = np.repeat([ecg.person for ecg in ecgs.values()], len(past) // 48)
 
+# %%
 power_law, converged = np.array([forecast.power_law_forecast(row[:10]) for row in past]).T
 forecasts = {
     "power_law": power_law,
@@ -854,6 +866,8 @@ af_titles = {
     "intervals": "forest on intervals",
     "best": "forest on everything",
 }
+
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
 run.table(
     {
         f"{title}{among}": f"{name}.af_auc{suffix}"
@@ -903,6 +917,8 @@ run.grid(
     indices,
     "Abnormal or not: the same windows as before.",
 )
+
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
 few = census[census["people"] < 4]
 say(
     "**Too few people to score:** "
@@ -939,6 +955,8 @@ run.record("forecast.best.coverage", mean(np.abs(best - came) <= margin, whose))
 run.record("forecast.best.margin_bpm", mean(margin, whose))
 columns = forecasts | {"best": best, "margin": margin, "came": came}
 run.keep("forecasts", {name: column.round(3) for name, column in columns.items()})
+
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
 run.table(
     {
         "persistence: error (beats a minute)": "forecast.persistence.mae_bpm",
@@ -950,16 +968,22 @@ run.table(
     "Forecasts for new people.",
     ".2f",
 )
+
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
 one = {
     name: np.reshape(column, (48, -1))[MITDB.index("106")]
     for name, column in reference.details["forecasts"].items()
 }
+
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
 show(
     rhythm_plots.forecasts(one["came"], one["best"], one["margin"]),
     "Record 106, a minute ahead.",
     alt="Dots for the true rates lie mostly inside a band around the forecast",
     recorded=True,
 )
+
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
 say(
     "**It beats persistence, by a little:** the recorded gain is "
     f"{reference['forecast.best.gain_bpm']:.2f} beats a minute. Most of the next minute's "

@@ -558,6 +558,8 @@ changes = {
     "normalised leads": "normalise",
     "thresholds by class": "by_class",
 }
+
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
 run.grid(
     changes,
     {title: f"{part}.score" for part, title in places.items()},
@@ -848,6 +850,8 @@ run.table(
     | {f"AUC, {title}": f"best.{part}.macro_auc" for part, title in places.items()},
     "Our best, with intervals.",
 )
+
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
 run.grid(
     {
         "a threshold of 0.2": "threshold",
@@ -914,6 +918,8 @@ show(
     alt="Our model's marks lie near the top for most classes at both hospitals, and VGG-ECG's lower",
     recorded=True,
 )
+
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
 counts = {
     (title, column): details[f"best.{part}.classes"][key]
     for part, title in places.items()

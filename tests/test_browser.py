@@ -5,9 +5,11 @@ import os
 import re
 import shutil
 import signal
+import socket
 import subprocess
 import sys
 import threading
+import time
 from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 from urllib.parse import unquote, urlsplit
 
@@ -126,6 +128,14 @@ def test_a_report_opens_on_a_phone(tab, tmp_path):
     assert tab.faults == []
 
 
+def wait_until_listening(port):
+    for _ in range(600):
+        with socket.socket() as probe:
+            if probe.connect_ex(("127.0.0.1", port)) == 0:
+                return
+        time.sleep(0.1)
+
+
 @pytest.mark.skipif(os.name == "nt", reason="stops a POSIX process group")
 def test_lab_opens_the_first_page_and_a_slider_redraws(tab, copy, tmp_path):
     from playwright.sync_api import expect
@@ -148,6 +158,7 @@ def test_lab_opens_the_first_page_and_a_slider_redraws(tab, copy, tmp_path):
             found = (re.search(r"http://127\.0\.0\.1:\S+token=\w+", line) for line in lab.stderr)
             address = next(filter(None, found))[0]
             threading.Thread(target=lab.stderr.read, daemon=True).start()
+            wait_until_listening(urlsplit(address).port)  # Jupyter prints its address first
             tab.set_default_timeout(180_000)
             tab.goto(address)
             tab.locator(".jp-Notebook").get_by_role("link", name="Reading an ECG").first.click()

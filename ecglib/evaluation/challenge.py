@@ -24,15 +24,19 @@ def challenge_score(labels: Sequence[Iterable[Any]], outputs: Sequence[Iterable[
 
 def credit(y: np.ndarray, said: np.ndarray) -> np.ndarray:
     """What each recording earns. ``y`` and ``said`` have a column for each of ``CLASSES``."""
-    earned = np.einsum("ij,ij->i", y @ weights(), said)
-    return earned / np.einsum("ij->i", y | said, dtype=int).clip(1)
+    return _shared_out(y @ weights(), y, said)
 
 
 def gains(y: np.ndarray, said: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """For each recording, how far the outputs, and perfect ones, beat saying sinus rhythm."""
-    normal = CLASSES.index("NSR")  # `credit` for that one output, without the other 23 columns
-    idle = y @ weights()[:, normal] / (np.einsum("ij->i", y, dtype=int) + ~y[:, normal])
-    return credit(y, said) - idle, credit(y, y) - idle
+    worth = y @ weights()
+    idle = _shared_out(worth, y, np.broadcast_to(np.array(CLASSES) == "NSR", y.shape))
+    return _shared_out(worth, y, said) - idle, _shared_out(worth, y, y) - idle
+
+
+def _shared_out(worth: np.ndarray, y: np.ndarray, said: np.ndarray) -> np.ndarray:
+    """The worth of the outputs, over the number of classes in either list."""
+    return np.einsum("ij,ij->i", worth, said) / np.einsum("ij->i", y | said, dtype=int).clip(1)
 
 
 def score(y: np.ndarray, said: np.ndarray, counts_as: np.ndarray | float = 1.0) -> float:
