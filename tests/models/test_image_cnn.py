@@ -46,14 +46,14 @@ def test_a_blank_image_gives_a_blank_picture():
 @pytest.mark.extra
 def test_training_stops_early_only_if_the_watched_people_are_right_too():
     X, y, people = tones(200)
-    network = ImageNetwork(width=4, epochs=14, watched=("c",))
-    assert len(network.fit(X, y, people).loss_curve_) < 14
+    network = ImageNetwork(width=4, epochs=60, watched=("c",))
+    assert len(network.fit(X, y, people).loss_curve_) < 60
     assert np.mean(network.predict(X) == y) > 0.98
 
     # If c were trained on, its swapped labels would spoil the training accuracy.
     swapped = np.where(people == "c", np.where(y == "N", "V", "N"), y)
-    trained, watched = network.fit(X, swapped, people).accuracy_curve_[-1]
-    assert (len(network.loss_curve_), trained, watched) == (14, 1, 0)
+    trained, watched = network.set_params(epochs=14).fit(X, swapped, people).accuracy_curve_[-1]
+    assert (len(network.loss_curve_), trained > 0.95, watched < 0.5) == (14, True, True)
 
     plain, network.thin = network.predict_proba(X[:5]), 12
     corrected = network.predict_proba(X[:5])

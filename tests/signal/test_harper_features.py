@@ -63,12 +63,12 @@ def test_leaders_agree_with_pymultifracs_on_a_multifractal_walk():
     walks = (np.exp(sum(sizes)) * fractional_noise(0.7, 12, 2**14, rng)).cumsum(axis=1)
     leaders = wavelet_analysis(walks.T, "db3").get_leaders(np.inf)
     theirs = mfa(leaders, [(3, 10)], q=np.array([-5.0, 5.0]), check_regularity=False)
-    exponents = np.asarray(theirs.spectrum.hq).reshape(2, -1).mean(axis=1)
     c1, c2, spread = harper.leader_features(walks).mean(axis=0)
     assert c1 == pytest.approx(float(np.mean(theirs.cumulants.c1)), abs=0.02)
     assert c2 == pytest.approx(float(np.mean(theirs.cumulants.c2)), abs=0.02)
-    assert spread == pytest.approx(exponents[0] - exponents[1], abs=0.05)
     assert c2 == pytest.approx(-(0.2**2) / np.log(2), abs=0.01)  # what the cascade was built with
+    # The peer halves a leader at each scale, which widens its range; theory has h = c1 + c2 q.
+    assert spread == pytest.approx(10 * 0.2**2 / np.log(2), abs=0.05)
 
 
 def test_a_tone_lands_in_its_band_with_its_size():

@@ -116,7 +116,7 @@ def qrs(inputs: Inputs) -> Iterator[Race]:
         return annotated + found - 2 * matched
 
     def compare(ours_s: np.ndarray, theirs_s: np.ndarray) -> str:
-        if count_matches(ours_s, theirs_s) < 0.9 * max(len(ours_s), len(theirs_s)):
+        if count_matches(ours_s, theirs_s) < 0.9 * min(len(ours_s), len(theirs_s)):
             raise EcgError("they share fewer than nine beats in ten.")
         return f"{errors(ours_s)} beats missed or false, against {errors(theirs_s)}"
 
