@@ -1,6 +1,7 @@
 """The ``ecgbook`` command. Each command imports what it needs, so that ``--help`` is instant."""
 
 import argparse
+import gc
 import io
 import os
 import sys
@@ -33,8 +34,11 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 def _dispatch(options: argparse.Namespace, passed_on: list[str]) -> int:
     if options.command == "report":
+        gc.disable()  # loading SciPy and pandas makes many objects, and no garbage
         from ecglib.report.command import report
 
+        gc.freeze()
+        gc.enable()
         report(options.file, options.fs, options.lead, options.out, options.json)
         return 0
     if options.command == "init":

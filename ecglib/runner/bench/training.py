@@ -83,7 +83,7 @@ def _operations(model: keras.Model) -> float:
 
 
 def _operations_a_second() -> float:
-    """What this processor does in one large product of matrices, which nothing here can beat."""
+    """What this processor does in one large product of matrices."""
     square, start = np.ones((2000, 2000), np.float32), time.process_time()
     square @ square
     return 2 * len(square) ** 3 / (time.process_time() - start)
