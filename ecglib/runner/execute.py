@@ -52,7 +52,8 @@ def execute(project: Project, chapter: str, profile: str, data: str, **settings:
     """Run a chapter from a fresh kernel. ``data`` is "real" or "simulated"."""
     notebook = pairing.tidy(pairing.current(project.book, chapter))
     defaults = parameters_of(notebook)
-    changes = project.overrides(chapter, profile, data) | settings
+    overrides = project.overrides(chapter, profile, data)
+    changes = overrides | settings
     if unknown := sorted(changes.keys() - defaults.keys()):
         raise EcgError(f"{chapter} has no parameter {unknown[0]!r}; correct book/profiles.toml.")
     changes |= {"profile": profile, "data": data} if defaults else {}
@@ -69,7 +70,7 @@ def execute(project: Project, chapter: str, profile: str, data: str, **settings:
         made_with = {"parameters": parameters, "seed": parameters.get("seed")}
         results.provenance = environment | made_with | results.provenance
         results.provenance["seconds"] = round(seconds)
-    if not project.overrides(chapter, profile, data):  # the page already shows its own values
+    if not overrides:  # the page already shows its own values
         executed.cells = [c for c in executed.cells if not pairing.has_tag(c, pairing.INJECTED)]
     return Execution(pairing.tidy(executed), results, model)
 

@@ -43,9 +43,8 @@ def init(folder: Path, solutions: bool = True) -> None:
 
 
 def _files(source: Project) -> list[Path]:
-    found = [path.relative_to(source.root) for path in source.book.rglob("*") if path.is_file()]
-    private = (".", "__pycache__", "uploads")
-    shared = [path for path in found if not any(part.startswith(private) for part in path.parts)]
+    found = [path.relative_to(source.root) for path in source.files()]
+    shared = [path for path in found if not any(part.startswith("uploads") for part in path.parts)]
     return [Path("_config.yml"), Path("_toc.yml"), *shared]
 
 

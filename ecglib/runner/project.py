@@ -32,6 +32,15 @@ class Project:
     def build(self) -> Path:
         return self.root / "_build"
 
+    def files(self) -> list[Path]:
+        """Every file in ``book/``, but for hidden ones and Python's caches."""
+        found = [path.relative_to(self.book) for path in self.book.rglob("*") if path.is_file()]
+        return [
+            self.book / path
+            for path in found
+            if not any(part.startswith((".", "__pycache__")) for part in path.parts)
+        ]
+
     def settings(self, name: str) -> dict[str, Any]:
         """The content of ``_config.yml`` or ``_toc.yml``."""
         try:

@@ -29,7 +29,7 @@ def run_key(project: Project, chapter: str, profile: str, data: str) -> str:
     # A chapter shows its own recorded run. A page without parameters may show them all.
     recorded = project.results.glob(f"{chapter if settings else '*'}.reference.json")
     pages = {f"{name}.{kind}" for name in project.chapters() for kind in ("py", "ipynb")}
-    helpers = [p for p in _files(project) if p.name not in pages and _could_be_read(project, p)]
+    helpers = [p for p in project.files() if p.name not in pages and _could_be_read(project, p)]
     return _digest(
         [pairing.checksum(notebook, code_only=True), repr(settings), profile, data],
         checksum_of(files_for(chapter, profile)) if data == "real" else None,
@@ -57,7 +57,7 @@ def keep_run(project: Project, chapter: str, key: str, executed: NotebookNode) -
 
 def site_key(project: Project, notebooks: dict[str, NotebookNode], simulated: bool) -> str:
     """Changes whenever rendering could give another site."""
-    others = [path for path in _files(project) if path.suffix not in (".py", ".ipynb")]
+    others = [path for path in project.files() if path.suffix not in (".py", ".ipynb")]
     settings = [project.root / name for name in ("_config.yml", "_toc.yml")]
     cells = {name: pairing.tidy(notebook).cells for name, notebook in notebooks.items()}
     return _digest(cells, simulated, _contents(settings), _stamps(others))
@@ -65,15 +65,6 @@ def site_key(project: Project, notebooks: dict[str, NotebookNode], simulated: bo
 
 def _run_path(project: Project, chapter: str) -> Path:
     return project.build / "executed" / f"{chapter}.ipynb"
-
-
-def _files(project: Project) -> list[Path]:
-    found = [path.relative_to(project.book) for path in project.book.rglob("*") if path.is_file()]
-    return [
-        project.book / path
-        for path in found
-        if not any(part.startswith((".", "__pycache__")) for part in path.parts)
-    ]
 
 
 def _could_be_read(project: Project, path: Path) -> bool:
