@@ -1,0 +1,53 @@
+"""What users stored with a release opens, whole."""
+
+import json
+
+import pytest
+
+from ecglib.runner import pairing
+from ecglib.runner.cli import main
+from ecglib.runner.results import read_json, read_results, write_results
+
+
+def test_results_survive_being_read_and_written(released_book, tmp_path):
+    paths = list(released_book.results.glob("*.*.json"))
+    assert len(paths) > 20
+    for path in paths:
+        write_results(tmp_path / "again.json", read_results(path))
+        again, stored = (json.loads(p.read_bytes()) for p in (tmp_path / "again.json", path))
+        assert {key: again[key] for key in stored if key != "format"} == {
+            key: value for key, value in stored.items() if key != "format"
+        }
+
+
+def test_tolerances_and_benchmarks_open(released_book):
+    for path in (released_book.book / "tolerances.json", released_book.results / "bench.json"):
+        assert read_json(path) == json.loads(path.read_bytes())
+
+
+def test_model_files_give_the_answers_that_they_gave(archive, promised, surface, tmp_path):
+    folder = "ecglib/models/trained"
+    archive.extractall(tmp_path, [name for name in archive.namelist() if name.startswith(folder)])
+    today = surface.model_answers(tmp_path / folder)
+    for name, answers in promised["models"].items():
+        assert today[name] == pytest.approx(answers, abs=1e-6)
+
+
+def test_notebooks_keep_their_outputs(released_book):
+    chapters = released_book.chapters()
+    assert len(chapters) > 10
+    assert all(pairing.has_stored_outputs(released_book.book, name) for name in chapters)
+
+
+def test_check_uses_a_released_baseline_and_its_tolerances(released_book, capsys):
+    assert main(["check", "reading_an_ecg", "--data", "simulated"]) == 0
+    assert "within tolerance" in capsys.readouterr().out
+
+
+@pytest.mark.extra
+def test_the_released_notebooks_build_on_todays_library(released_book, promised, capsys):
+    assert main(["build", "--data", "simulated"]) == 0
+    assert capsys.readouterr().out.count("Running ") == len(released_book.chapters())
+    site = released_book.build / "html"
+    pages = [(site / page).read_text(encoding="utf-8") for page in promised["site"]["pages"]]
+    assert all("<article" in page for page in pages)
