@@ -24,8 +24,8 @@
 # ## What we found
 
 # %% jupyter={"source_hidden": true} tags=["remove-input"]
+from ecglib.notebook import show, use_style
 from ecglib.plots import summary
-from ecglib.plots.style import show, use_style
 from ecglib.runner.comparison import headlines
 from ecglib.runner.project import find_project
 
@@ -42,31 +42,31 @@ show(
 # For Botros et al., our best answers an easier question: ill or not, where the paper grades the
 # illness. Abdou et al. train nothing, so everyone is new to their rules, and we had to supply the
 # wiring ourselves. Two of the networks ran narrower than their papers'. [The
-# comparison](comparison.ipynb) has the details, and a verdict on each claim.
+# comparison](reports/comparison.ipynb) has the details, and a verdict on each claim.
 #
 # ## Where to start
 #
 # | Chapter | What you learn |
 # |---|---|
-# | [Reading an ECG](reading_an_ecg.ipynb) | waves, leads, sampling, noise, annotations and RR intervals |
-# | [Testing on new people](testing_on_new_people.ipynb) | how a score becomes too good, and how to repair it |
-# | [Heart failure from RR intervals](heart_failure_rr.ipynb) | Botros et al.: filters, wavelets, a convolutional network and heart-rate variability |
-# | [Heartbeats as time-frequency images](beats_stockwell.ipynb) | Belguermi et al.: the Stockwell transform, a network for images, and how a label can leak into one |
-# | [Heart failure from seconds of one lead](harper.ipynb) | Rosa et al.: four families of features, and a model that knows the recorder better than the disease |
-# | [Rhythms, by rules and by learning](rhythm_emd.ipynb) | Abdou et al.: empirical mode decomposition, beat detection, forecasts, and what fifteen cases can show |
-# | [Twelve leads, and a new hospital](twelve_lead.ipynb) | Sallem et al.: several labels at once, and why a model fails elsewhere |
-# | [Head to head](head_to_head.ipynb) | the five representations on one task, with paired intervals |
-# | [Your own recording](your_own_recording.ipynb) | what the models say of your watch's ECG, and how far to trust them |
+# | [Reading an ECG](lessons/01_reading_an_ecg.ipynb) | waves, leads, sampling, noise, annotations and RR intervals |
+# | [Testing on new people](lessons/02_testing_on_new_people.ipynb) | how a score becomes too good, and how to repair it |
+# | [Heart failure from RR intervals](reports/heart_failure_rr.ipynb) | Botros et al.: filters, wavelets, a convolutional network and heart-rate variability |
+# | [Heartbeats as time-frequency images](reports/beats_stockwell.ipynb) | Belguermi et al.: the Stockwell transform, a network for images, and how a label can leak into one |
+# | [Heart failure from seconds of one lead](reports/harper.ipynb) | Rosa et al.: four families of features, and a model that knows the recorder better than the disease |
+# | [Rhythms, by rules and by learning](reports/rhythm_emd.ipynb) | Abdou et al.: empirical mode decomposition, beat detection, forecasts, and what fifteen cases can show |
+# | [Twelve leads, and a new hospital](reports/twelve_lead.ipynb) | Sallem et al.: several labels at once, and why a model fails elsewhere |
+# | [Head to head](reports/head_to_head.ipynb) | the five representations on one task, with paired intervals |
+# | [Your own recording](lessons/03_your_own_recording.ipynb) | what the models say of your watch's ECG, and how far to trust them |
 #
 # Each chapter is a notebook. In JupyterLab, press Shift+Enter to run a cell, move the sliders, and
 # fill the gaps in the exercises, which mark themselves. Cells that only fill a table, and any
 # solutions, are folded: run them like any other, and click one to read it.
 #
-# Short of time? [The checklist](checklist.md) is the book on one page.
+# Short of time? [The checklist](reports/checklist.md) is the book on one page.
 #
 # Rebuilding a paper is possible only because its authors described their work, and because others
-# shared their [recordings](references.md#data). Where our result differs from a paper's, that is a
+# shared their [recordings](manual/references.md#data). Where our result differs from a paper's, that is a
 # finding about a method, and our guess at the cause is called a guess.
 #
-# To run the book, see [Installing and running](install.md); to teach from it, [For
-# teachers](teachers.md). It is for learning: nothing in it is a medical device or medical advice.
+# To run the book, see [Installing and running](manual/install.md); to teach from it, [For
+# teachers](manual/teachers.md). It is for learning: nothing in it is a medical device or medical advice.

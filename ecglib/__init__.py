@@ -1,36 +1,117 @@
-"""The library behind ecgbook.
+"""Reading, measuring and classifying ECGs, and testing a model on people it has never seen.
 
-Imports point one way: ``data`` -> ``signal`` -> ``models`` -> ``evaluation`` -> ``plots``.
-``runner`` builds the book and ``report`` analyses a user's file. None of the others imports them.
+The names in ``__all__`` are the place to start. The manual's page on contributing maps the rest.
 """
 
 import os
+import sys
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from ecglib._released.forwards import Forwarder
 from ecglib.errors import EcgError
 
-if TYPE_CHECKING:
+if TYPE_CHECKING:  # for editors and type checkers, which do not run __getattr__
     from ecglib.data.files.read import read_recording
+    from ecglib.data.files.recording import Recording
+    from ecglib.data.records import Beats, Ecg
+    from ecglib.data.source import Source
     from ecglib.evaluation.audit import leakage_audit
-    from ecglib.evaluation.challenge import challenge_score
-    from ecglib.signal.stockwell import beat_images
+    from ecglib.evaluation.folds import out_of_fold
+    from ecglib.evaluation.intervals import Estimate, auc_gain, person_auc
+    from ecglib.evaluation.scores import Tally, tally
+    from ecglib.evaluation.splits import person_folds
+    from ecglib.papers.belguermi.stockwell import Window, beat_images
+    from ecglib.papers.sallem.challenge_scores import challenge_score
+    from ecglib.report._intervals import measure_hrv
+    from ecglib.report.analysis import analyse
+    from ecglib.report.summary import Analysis, Hrv
+    from ecglib.signal.hrv import hrv_features
+    from ecglib.signal.qrs import detect_beats
+    from ecglib.signal.waveform import band_pass, cut_beats, resample
+    from ecglib.signal.waves import Waves, measure_waves
+
+__version__ = "0.2.0"
+__all__ = [
+    "Analysis",
+    "Beats",
+    "Ecg",
+    "EcgError",
+    "Estimate",
+    "Hrv",
+    "Recording",
+    "Source",
+    "Tally",
+    "Waves",
+    "Window",
+    "analyse",
+    "auc_gain",
+    "band_pass",
+    "beat_images",
+    "challenge_score",
+    "cut_beats",
+    "detect_beats",
+    "hrv_features",
+    "leakage_audit",
+    "measure_hrv",
+    "measure_waves",
+    "out_of_fold",
+    "person_auc",
+    "person_folds",
+    "read_recording",
+    "resample",
+    "tally",
+]
+
+_LOADED_ON_USE = {
+    # Reading
+    "read_recording": "data.files.read",
+    "Recording": "data.files.recording",
+    "Source": "data.source",
+    "Ecg": "data.records",
+    "Beats": "data.records",
+    # Analysing in one call
+    "analyse": "report.analysis",
+    "Analysis": "report.summary",
+    # Filtering, and finding beats
+    "band_pass": "signal.waveform",
+    "resample": "signal.waveform",
+    "detect_beats": "signal.qrs",
+    "cut_beats": "signal.waveform",
+    # Measuring
+    "measure_hrv": "report._intervals",
+    "Hrv": "report.summary",
+    "hrv_features": "signal.hrv",
+    "measure_waves": "signal.waves",
+    "Waves": "signal.waves",
+    # Images of beats
+    "beat_images": "papers.belguermi.stockwell",
+    "Window": "papers.belguermi.stockwell",
+    # Testing on new people
+    "person_folds": "evaluation.splits",
+    "out_of_fold": "evaluation.folds",
+    "leakage_audit": "evaluation.audit",
+    # Scores, with intervals
+    "tally": "evaluation.scores",
+    "Tally": "evaluation.scores",
+    "person_auc": "evaluation.intervals",
+    "auc_gain": "evaluation.intervals",
+    "Estimate": "evaluation.intervals",
+    "challenge_score": "papers.sallem.challenge_scores",
+}
 
 # Keras would otherwise look for TensorFlow. A backend that the user chose is left alone.
 os.environ.setdefault("KERAS_BACKEND", "jax")
-
-__all__ = ["EcgError", "beat_images", "challenge_score", "leakage_audit", "read_recording"]
-
-_LOADED_ON_USE = {
-    "beat_images": "ecglib.signal.stockwell",
-    "challenge_score": "ecglib.evaluation.challenge",
-    "leakage_audit": "ecglib.evaluation.audit",
-    "read_recording": "ecglib.data.files.read",
-}
+# First, so that no file which an upgrade left behind can answer for a module that has moved.
+sys.meta_path.insert(0, Forwarder())
 
 
 def __getattr__(name: str) -> Any:
-    """Import a public function on first use, so that ``import ecglib`` is instant."""
+    """Import a public name on first use, so that ``import ecglib`` is instant."""
     if name not in _LOADED_ON_USE:
         raise AttributeError(f"module 'ecglib' has no attribute {name!r}")
-    return getattr(import_module(_LOADED_ON_USE[name]), name)
+    return getattr(import_module(f"ecglib.{_LOADED_ON_USE[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return [*globals(), *_LOADED_ON_USE]

@@ -10,8 +10,8 @@ from sklearn.metrics import roc_auc_score
 
 from ecglib.data.cohorts import DS2
 from ecglib.data.papers import paper_figures
-from ecglib.evaluation.challenge import score_interval
 from ecglib.evaluation.scores import Tally
+from ecglib.papers.sallem.challenge_scores import score_interval
 from ecglib.runner import pairing, readme
 from ecglib.runner.comparison import headline_table
 from ecglib.runner.execute import execute, parameters_of
@@ -25,7 +25,7 @@ PAPERS = [chapter for chapter in LESSONS if paper_figures(chapter)]
 
 
 def stored(chapter):
-    return pairing.read(BOOK.book / f"{chapter}.ipynb")
+    return pairing.read(BOOK.page(chapter).with_suffix(".ipynb"))
 
 
 def recorded(chapter, profile):
@@ -48,7 +48,7 @@ def text_shown(notebook):
 
 @pytest.mark.parametrize("chapter", PAGES)
 def test_the_pair_agrees_and_its_code_made_the_outputs(chapter):
-    notebook, script = stored(chapter), pairing.read(BOOK.book / f"{chapter}.py")
+    notebook, script = stored(chapter), pairing.read(BOOK.page(chapter).with_suffix(".py"))
     assert pairing.checksum(notebook) == pairing.checksum(script) == notebook.metadata.ecgbook.cells
     assert pairing.has_stored_outputs(BOOK.book, chapter)
 
@@ -69,6 +69,19 @@ def test_it_reads_well_in_jupyterlab(chapter):
     assert re.findall(r"```\{|:::|\{\w+\}`", prose) == []
     folded = [cell for cell in cells if {"solution", "remove-input"} & set(tags(cell))]
     assert all(cell.metadata["jupyter"]["source_hidden"] for cell in folded)
+
+
+def test_every_link_leads_to_a_file_as_written():
+    """The site would mend a link to a page that has moved, but JupyterLab and GitHub do not."""
+    pages = [path for path in BOOK.files() if path.suffix in (".md", ".ipynb")]
+    texts = {path: path.read_text("utf-8") for path in [*pages, BOOK.root / "README.md"]}
+    links = [
+        (path, link)
+        for path, text in texts.items()
+        for link in re.findall(r"\]\(([\w./-]+\.\w+)[#)]", text)
+    ]
+    assert len(links) > 100
+    assert [(path.name, link) for path, link in links if not (path.parent / link).exists()] == []
 
 
 @pytest.mark.parametrize("chapter", LESSONS)

@@ -1,6 +1,7 @@
 """The site and JupyterLab, in headless Chromium."""
 
 import functools
+import json
 import os
 import re
 import shutil
@@ -18,6 +19,7 @@ import pytest
 from ecglib.data.source import Source
 from ecglib.report.command import report
 from ecglib.report.example import example_file
+from ecglib.runner._pages import listed
 from ecglib.runner.build import build
 from ecglib.runner.project import Project
 
@@ -70,17 +72,44 @@ def site(copy):
         server.shutdown()
 
 
+def pages_of(project):
+    return [
+        f"{page.relative_to(project.book).as_posix()}.html"
+        for page in listed(project.root).values()
+    ]
+
+
+def test_a_released_address_leads_to_its_page_and_section(tab, site, checkout):
+    releases = (checkout.root / "tests/promises/releases").glob("*.json")
+    addresses = {
+        page for path in releases for page in json.loads(path.read_bytes())["site"]["pages"]
+    }
+    assert len(addresses) > 20
+    for address in addresses:
+        tab.goto(f"{site}/../{address}", wait_until="commit")
+        tab.wait_for_selector("article h1")
+        assert tab.url.endswith(address.rpartition("/")[2])
+    tab.goto(f"{site}/harper.html#another-device", wait_until="commit")
+    tab.wait_for_selector("section#another-device")
+    assert (tab.url, tab.faults) == (f"{site}/reports/harper.html#another-device", [])
+
+
+def test_the_api_reference_prints_no_long_default(tab, site):
+    tab.goto(f"{site}/manual/api_reference.html")
+    assert 0 < max(map(len, tab.locator(".default_value").all_inner_texts())) < 20
+
+
 def test_every_page_opens_without_errors_or_other_hosts(tab, site, copy):
-    pages = sorted((copy.build / "html" / "book").glob("*.html"))
+    pages = pages_of(copy)
     assert len(pages) > len(copy.chapters())
-    for path in pages:
-        assert tab.goto(f"{site}/{path.name}").ok
+    for address in pages:
+        assert tab.goto(f"{site}/{address}").ok
         assert tab.locator("article img:not([alt])").count() == 0
     assert tab.faults == []
 
 
 def test_formulas_are_typeset_and_a_solution_unfolds(tab, site):
-    tab.goto(f"{site}/heart_failure_rr.html")
+    tab.goto(f"{site}/reports/heart_failure_rr.html")
     tab.wait_for_selector("mjx-container")
     solution = tab.locator(".tag_solution").first
     assert not solution.locator("pre").first.is_visible()
@@ -91,11 +120,11 @@ def test_formulas_are_typeset_and_a_solution_unfolds(tab, site):
 def test_no_page_scrolls_sideways_on_a_phone(tab, site, copy):
     tab.set_viewport_size({"width": 360, "height": 740})
     too_wide = []
-    for path in sorted((copy.build / "html" / "book").glob("*.html")):
-        tab.goto(f"{site}/{path.name}")
+    for address in pages_of(copy):
+        tab.goto(f"{site}/{address}")
         tab.evaluate("window.MathJax?.startup?.promise")
         if tab.evaluate("document.documentElement.scrollWidth > innerWidth"):
-            too_wide.append(path.name)
+            too_wide.append(address)
     assert too_wide == []
 
 
@@ -108,7 +137,7 @@ def test_search_finds_stockwell(tab, site):
 
 @pytest.mark.usefixtures("site")
 def test_every_internal_link_resolves(copy):
-    texts = {path: path.read_text("utf-8") for path in (copy.build / "html/book").glob("*.html")}
+    texts = {path: path.read_text("utf-8") for path in (copy.build / "html/book").rglob("*.html")}
     broken, count = [], 0
     for page, text in texts.items():
         for link in re.findall(r'<(?:a|img|link|script) [^>]*?(?:href|src)="([^":]*)"', text):
@@ -164,7 +193,7 @@ def test_lab_opens_the_first_page_and_a_slider_redraws(tab, copy, tmp_path):
             tab.locator(".jp-Notebook").get_by_role("link", name="Reading an ECG").first.click()
             tab.wait_for_function(
                 """() => { const open = jupyterapp.shell.currentWidget;
-                return open.title.label == "reading_an_ecg.ipynb"
+                return open.title.label == "01_reading_an_ecg.ipynb"
                     && open.sessionContext.session?.kernel?.status == "idle"; }"""
             )
             tab.evaluate("jupyterapp.commands.execute('notebook:run-all-cells').then(() => 0)")

@@ -2,24 +2,80 @@
 
 import ast
 
-LAYERS = ["data", "signal", "models", "evaluation", "plots", "report", "runner"]
+import pytest
+
+SHARED = ["data", "signal", "models", "evaluation", "plots"]
+LAYERS = ["errors", "storage", "_checks", *SHARED, "papers", "report", "runner", "notebook"]
+LAYERS += ["_released"]
+
+
+def imports_of(source, module):
+    """Every dotted name that some code imports, wherever in it and however it is spelled."""
+    for node in ast.walk(ast.parse(source)):
+        if isinstance(node, ast.Import):
+            yield from (alias.name for alias in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            above = module.split(".")[: -node.level] if node.level else []
+            yield from (".".join(filter(None, [*above, node.module, a.name])) for a in node.names)
+
+
+def forbidden(source, module):
+    """The imports that point upwards, at another paper, or round by the package's root."""
+    _, layer, *below = module.split(".")
+    found = []
+    for name in imports_of(source, module):
+        package, target, paper = [*name.split("."), "", ""][:3]
+        if package != "ecglib" or target == "__version__":
+            continue
+        upwards = target not in LAYERS or LAYERS.index(target) > LAYERS.index(layer)
+        found += [name] * (upwards or (layer == target == "papers" and paper != below[0]))
+    return found
+
+
+@pytest.mark.parametrize(
+    ("module", "line", "allowed"),
+    [
+        ("papers.rosa.plots", "from ecglib.signal import qrs", True),
+        ("papers.rosa.plots", "from . import windows", True),
+        ("papers.rosa.plots", "from ..botros import network", False),
+        ("papers.rosa.plots", "import ecglib.papers.botros.network", False),
+        ("papers.rosa.plots", "from ecglib.runner import results", False),
+        ("signal.qrs", "def f():\n from ecglib.papers import rosa", False),
+        ("signal.qrs", "from ecglib import beat_images", False),
+    ],
+)
+def test_what_counts_as_the_wrong_way(module, line, allowed):
+    assert (forbidden(line, f"ecglib.{module}") == []) == allowed
 
 
 def test_imports_point_one_way(checkout):
-    upward = []
-    for level, layer in enumerate(LAYERS):
-        forbidden = tuple(f"ecglib.{above}" for above in LAYERS[level + 1 :])
-        for path in (checkout.root / "ecglib" / layer).rglob("*.py"):
-            for node in ast.walk(ast.parse(path.read_bytes())):
-                if isinstance(node, ast.Import | ast.ImportFrom):
-                    prefix = f"{node.module}." if isinstance(node, ast.ImportFrom) else ""
-                    names = [prefix + alias.name for alias in node.names]
-                    upward += [(path.name, name) for name in names if name.startswith(forbidden)]
-    assert upward == []
+    wrong = {}
+    for path in (checkout.root / "ecglib").rglob("*.py"):
+        module = ".".join(path.relative_to(checkout.root).with_suffix("").parts)
+        if module != "ecglib.__init__" and (found := forbidden(path.read_bytes(), module)):
+            wrong[module] = found
+    assert wrong == {}
 
 
-def test_importing_ecglib_does_not_load_keras(python):
-    code = (
-        "import sys; from ecglib import leakage_audit; print({'keras', 'jax'} & set(sys.modules))"
-    )
+def test_our_own_code_uses_no_old_path(checkout):
+    from ecglib._released.forwards import MOVED
+
+    old = tuple(f"ecglib.{module}." for module in MOVED)
+    paths = [*(checkout.root / "ecglib").rglob("*.py"), *checkout.book.rglob("*.py")]
+    used = {name for path in paths for name in imports_of(path.read_bytes(), "")}
+    assert [name for name in used if f"{name}.".startswith(old)] == []
+    assert [
+        m for m in MOVED if (checkout.root / "ecglib" / f"{m.replace('.', '/')}.py").exists()
+    ] == []
+
+
+@pytest.mark.parametrize(
+    ("line", "heavy"),
+    [
+        ("import ecglib", {"numpy", "scipy", "pandas", "keras", "jax"}),
+        ("from ecglib import *; import ecglib.notebook", {"keras", "jax"}),
+    ],
+)
+def test_an_import_loads_no_more_than_it_needs(line, heavy, python):
+    code = f"import sys; {line}; print({heavy} & set(sys.modules))"
     assert python("-c", code).stdout.strip() == "set()"

@@ -10,14 +10,29 @@ BEAT_SYMBOLS = tuple("NLRBAaJSVrFejnE/fQ?")
 
 @dataclass(frozen=True, eq=False)
 class Beats:
-    """The annotated heartbeats of one recording."""
+    """The annotated heartbeats of one recording.
 
-    person: str  # the same for every recording of one person
+    Attributes
+    ----------
+    person : str
+        The same for every recording of one person.
+    time_s : array
+        The time of each beat, in seconds.
+    symbols : array of str
+        One WFDB code a beat: N is normal, V ventricular, A atrial, and so on.
+    age : float
+        In years, or NaN.
+    diagnosis : str
+        "normal", "unknown", or an NYHA class of heart failure such as "II" or "III-IV".
+    rhythms : tuple of (float, str)
+        When each annotated rhythm begins, in seconds, and its code, such as N or AFIB.
+    """
+
+    person: str
     time_s: np.ndarray
-    symbols: np.ndarray  # one WFDB code a beat: N normal, V ventricular, A atrial, ...
-    age: float = float("nan")  # years
-    diagnosis: str = "unknown"  # "normal", or an NYHA class such as "II" or "III-IV"
-    # Where each annotated rhythm begins, in rising order: (seconds, code), such as N or AFIB.
+    symbols: np.ndarray
+    age: float = float("nan")
+    diagnosis: str = "unknown"
     rhythms: tuple[tuple[float, str], ...] = field(default=(), repr=False)
 
     def rhythm_at(self, time_s: np.ndarray) -> np.ndarray:
@@ -34,11 +49,23 @@ class Beats:
 
 @dataclass(frozen=True, eq=False)
 class Ecg:
-    """A sampled ECG: one row a sample, one column a lead."""
+    """A sampled ECG.
+
+    Attributes
+    ----------
+    person : str
+        The same for every recording of one person.
+    signal_mv : array of shape (samples, leads)
+        The voltages, in mV.
+    fs : float
+        The sampling rate, in Hz.
+    leads : tuple of str
+        The name of each column.
+    """
 
     person: str
     signal_mv: np.ndarray
-    fs: float  # samples a second
+    fs: float
     leads: tuple[str, ...]
 
     @property

@@ -5,12 +5,11 @@ from pathlib import Path
 
 import numpy as np
 
+from ecglib.data._gaps import LONGEST_GAP_S, bridged
 from ecglib.data.diagnoses import snomed_code
 from ecglib.data.leads import LEADS, in_standard_order, millivolts_in, standard_name
 from ecglib.data.wfdb_files import Header, read_header, read_signals
 from ecglib.errors import RecordingError
-
-LONGEST_GAP_S = 0.05  # a gap up to this long is bridged by a straight line
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,7 +47,7 @@ def mended(signals_mv: np.ndarray, names: list[str], fs: float) -> tuple[np.ndar
             longest = np.diff(kept, prepend=-1, append=len(samples)).max() - 1
             if longest > LONGEST_GAP_S * fs or not len(kept):
                 raise ValueError(f"Lead {lead} has a gap of {longest / fs:.2f} s.")
-            samples[lost] = np.interp(np.flatnonzero(lost), kept, samples[kept])
+            samples[:] = bridged(samples)
             notes.append(f"Short gaps in lead {lead} were bridged.")
         if samples.min() == samples.max():
             notes.append(f"Lead {lead} is flat.")

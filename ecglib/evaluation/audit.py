@@ -12,6 +12,7 @@ from sklearn.base import is_regressor
 from sklearn.model_selection import cross_val_predict
 from sklearn.utils.multiclass import type_of_target
 
+from ecglib import _checks
 from ecglib.evaluation.intervals import Estimate
 from ecglib.evaluation.scores import tally
 from ecglib.evaluation.splits import Split, one_label_each, person_folds, random_folds
@@ -25,9 +26,19 @@ TITLES = {
 
 @dataclass(frozen=True, repr=False)
 class Audit:
-    """The balanced accuracies that ``leakage_audit`` found. A notebook shows a table and a plot."""
+    """The balanced accuracies that ``leakage_audit`` found. A notebook shows a table and a plot.
 
-    estimates: dict[str, Estimate]  # the three scores below, with their 95% intervals
+    Attributes
+    ----------
+    estimates : dict of Estimate
+        The scores ``random_split``, ``by_person`` and ``shuffled``, with their 95% intervals.
+    chance : float
+        What guessing scores.
+    notes : tuple of str
+        Whatever limits the audit, such as a class that only one person has.
+    """
+
+    estimates: dict[str, Estimate]
     chance: float
     notes: tuple[str, ...] = ()
 
@@ -81,12 +92,46 @@ class Audit:
 def leakage_audit(
     estimator: Any, X: Any, y: Any, people: Any, *, folds: int = 5, seed: int = 0
 ) -> Audit:
-    """Cross-validate a scikit-learn classifier or imbalanced-learn pipeline in three ways.
+    """Find out whether a classifier recognises the condition or the person.
 
-    ``people`` names the person behind each row. Only ``by_person`` says what to expect for
-    someone new. A ``shuffled`` score above chance shows that a random split rewards the model
-    for recognising people. The estimator itself is left unfitted.
+    It is cross-validated in three ways. Only ``by_person`` says what to expect for someone new. A
+    ``shuffled`` score above chance shows that a random split rewards it for recognising people.
+
+    Parameters
+    ----------
+    estimator : classifier
+        Any scikit-learn classifier or imbalanced-learn pipeline. It is left unfitted.
+    X : array or DataFrame
+        Anything that the estimator accepts, with a row for each beat or window.
+    y : array of shape (rows,)
+        The class of each row.
+    people : array of shape (rows,)
+        A name or a number for the person behind each row.
+    folds : int
+        How many folds each cross-validation has.
+    seed : int
+        Fixes the folds and the shuffle.
+
+    Returns
+    -------
+    Audit
+        Balanced accuracies from 0 to 1, with intervals.
+
+    Examples
+    --------
+    Each of these made-up people has a style of their own, and a label that means nothing.
+
+    >>> import numpy as np
+    >>> from sklearn.neighbors import KNeighborsClassifier
+    >>> from ecglib import leakage_audit
+    >>> rng, people = np.random.default_rng(0), np.repeat(range(40), 10)
+    >>> X = rng.normal(size=(40, 5))[people] + rng.normal(0, 0.05, (400, 5))
+    >>> audit = leakage_audit(KNeighborsClassifier(), X, people % 2, people)
+    >>> audit.random_split > 0.95, audit.by_person < 0.7
+    (True, True)
     """
+    _checks.classifier("estimator", estimator)
+    _checks.whole_number(folds=folds, seed=seed or 0)
     if hasattr(estimator, "__sklearn_tags__") and is_regressor(estimator):
         raise ValueError(
             f"{type(estimator).__name__} is a regressor; the audit is for classifiers."
@@ -144,6 +189,8 @@ def shuffle_among_people(y: np.ndarray, people: np.ndarray, seed: int = 0) -> np
 
 def _checked(X: Any, y: Any, people: Any) -> tuple[np.ndarray, np.ndarray]:
     """The labels as an array, and the people as numbers."""
+    if not hasattr(X, "shape"):  # some sparse matrices have a shape, and no rows to index
+        _checks.column(X=X)
     rows = X.shape[0] if hasattr(X, "shape") else len(X)
     for name, column in {"y": y, "people": people}.items():
         if np.shape(column) != (rows,):

@@ -5,7 +5,9 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
+from ecglib import _checks
 from ecglib.evaluation.jobs import Arrays, run_jobs
 from ecglib.evaluation.one_fold import fit_and_predict
 from ecglib.evaluation.splits import Split
@@ -13,12 +15,24 @@ from ecglib.evaluation.splits import Split
 
 @dataclass(frozen=True, eq=False)
 class Predictions:
-    """What the models said of the rows that they were not trained on."""
+    """What the models said of the rows that they were not trained on.
 
-    rows: np.ndarray  # which rows were tested, in rising order
+    Attributes
+    ----------
+    rows : array
+        Which rows were tested, in rising order.
+    classes : array
+        The classes, sorted.
+    probabilities : array of shape (rows, classes)
+        Each from the model that had not seen that row.
+    loss_curves : list of array
+        For each fold, the training loss by epoch. Empty for a model without epochs.
+    """
+
+    rows: np.ndarray
     classes: np.ndarray
-    probabilities: np.ndarray  # one row a tested row, one column a class
-    loss_curves: list[np.ndarray]  # one a fold; empty for a model without epochs
+    probabilities: np.ndarray
+    loss_curves: list[np.ndarray]
 
     @property
     def labels(self) -> np.ndarray:
@@ -35,11 +49,43 @@ def out_of_fold(
     people: np.ndarray | None = None,
     resume: bool = False,
 ) -> Predictions:
-    """Fit a fresh copy of the estimator for each split, and pool what they predict.
+    """Fit a fresh copy of a classifier for each split, side by side, and pool what they predict.
 
-    Give ``people`` only to an estimator whose ``fit`` and ``predict_proba`` take it. With
-    ``resume``, finished folds are kept in the cache and a stopped run carries on.
+    Parameters
+    ----------
+    estimator : classifier
+        Any of scikit-learn's kind that has ``predict_proba``. It is left unfitted.
+    X : array of shape (rows, features)
+        What it learns from.
+    y : array of shape (rows,)
+        The class of each row.
+    splits : list of (train, test)
+        Row numbers, as from ``person_folds``.
+    people : array of shape (rows,), optional
+        Only for an estimator whose ``fit`` and ``predict_proba`` take ``people``.
+    resume : bool
+        Whether to keep finished folds in the cache, so that a stopped run carries on.
+
+    Returns
+    -------
+    Predictions
+        The probabilities and the likeliest class of each tested row.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from sklearn.linear_model import LogisticRegression
+    >>> from ecglib import out_of_fold, person_folds
+    >>> people, ill = np.repeat(range(8), 10), np.repeat([0, 1], 40)
+    >>> X = np.random.default_rng(0).normal(ill, 0.1).reshape(-1, 1)
+    >>> said = out_of_fold(LogisticRegression(), X, ill, person_folds(ill, people, 4))
+    >>> float(np.mean(said.labels == ill[said.rows]))
+    1.0
     """
+    _checks.classifier("estimator", estimator)
+    _checks.column(X=X, y=y, splits=splits, people=() if people is None else people)
+    # A table's brackets would pick columns, and a list's take no row numbers.
+    X, y = (np.asarray(a) if isinstance(a, list | pd.DataFrame | pd.Series) else a for a in (X, y))
     return side_by_side({0: (estimator, X, y, splits)}, people=people, resume=resume)[0]
 
 

@@ -5,12 +5,22 @@ from typing import Self
 
 import numpy as np
 
+from ecglib import _checks
+
 DRAWS = 2000
 
 
 @dataclass(frozen=True)
 class Estimate:
-    """A value and its 95% interval. ``f"{estimate:.2f}"`` shows all three numbers."""
+    """A value and its 95% interval. ``f"{estimate:.2f}"`` shows all three numbers.
+
+    Attributes
+    ----------
+    value : float
+        What was measured on the people as they are.
+    low, high : float
+        The ends of the interval, in the same unit.
+    """
 
     value: float
     low: float
@@ -50,13 +60,57 @@ def observed_and_resampled(groups: np.ndarray) -> np.ndarray:
 
 
 def person_auc(ill: np.ndarray, scores: np.ndarray) -> Estimate:
-    """The chance that an ill person scores above a healthy one. Give one entry a person."""
+    """The area under the ROC curve: the chance that an ill person scores above a healthy one.
+
+    Parameters
+    ----------
+    ill : array of bool, of shape (people,)
+        Whether each person is ill.
+    scores : array of shape (people,)
+        One score a person, in any unit. Higher means more likely ill.
+
+    Returns
+    -------
+    Estimate
+        From 0 to 1, where guessing gives 0.5. The interval is from resampling people.
+
+    Examples
+    --------
+    >>> from ecglib import person_auc
+    >>> person_auc([False, False, True, True], [0.1, 0.4, 0.35, 0.8]).value
+    0.75
+    """
+    _checks.column(ill=ill)
+    _checks.numbers("scores", scores)
     draws = _auc_draws(ill, scores)
     return Estimate.from_draws(draws[0], draws[1:])
 
 
 def auc_gain(ill: np.ndarray, scores: np.ndarray, baseline: np.ndarray) -> Estimate:
-    """How far ``scores`` beats ``baseline`` in AUC, with both judged on the same draws."""
+    """How far one model beats another in AUC, with both judged on the same draws of people.
+
+    Parameters
+    ----------
+    ill : array of bool, of shape (people,)
+        Whether each person is ill.
+    scores, baseline : array of shape (people,)
+        Each model's score for each person. Higher means more likely ill.
+
+    Returns
+    -------
+    Estimate
+        The first AUC less the second. An interval that holds 0 shows no difference.
+
+    Examples
+    --------
+    >>> from ecglib import auc_gain
+    >>> gain = auc_gain([False, False, True, True], [1, 2, 3, 4], baseline=[1, 3, 2, 4])
+    >>> gain.value, gain.low  # four people cannot show that it is better
+    (0.25, 0.0)
+    """
+    _checks.column(ill=ill)
+    _checks.numbers("scores", scores)
+    _checks.numbers("baseline", baseline)
     draws = _auc_draws(ill, scores) - _auc_draws(ill, baseline)
     return Estimate.from_draws(draws[0], draws[1:])
 

@@ -1,12 +1,13 @@
 """Sensitivity, specificity, predictive value and F1, from counts kept person by person."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any, Self
 
 import numpy as np
 import pandas as pd
 
+from ecglib import _checks
 from ecglib.evaluation.intervals import Estimate, observed_and_resampled
 
 PER_CLASS = ("sensitivity", "specificity", "predictive_value", "f1")
@@ -32,11 +33,21 @@ def class_scores(confusion: np.ndarray) -> dict[str, np.ndarray]:
 
 @dataclass(frozen=True, eq=False)
 class Tally:
-    """A confusion matrix for each person: all that a score and its interval need."""
+    """A confusion matrix for each person: all that a score and its interval need.
+
+    Attributes
+    ----------
+    people : list of str
+        Their names.
+    classes : list
+        The classes, in the order of the matrices.
+    counts : array of shape (people, classes, classes)
+        Rows are the true class, and columns the predicted one.
+    """
 
     people: list[str]
     classes: list[Any]
-    counts: np.ndarray  # person, true class, predicted class
+    counts: np.ndarray
 
     @property
     def confusion(self) -> np.ndarray:
@@ -44,7 +55,10 @@ class Tally:
         return self.counts.sum(axis=0)
 
     def score(self, name: str, label: Any = None) -> Estimate:
-        """One of ``class_scores``, for a class, or as the mean over the classes that occur.
+        """A score for the class ``label``, or its mean over the classes that occur.
+
+        ``name`` is "sensitivity", "specificity", "predictive_value", "f1" or
+        "one_vs_rest_accuracy".
 
         In the mean, a class that is never predicted has a predictive value of zero. The mean
         of the sensitivities is also called the balanced accuracy.
@@ -55,7 +69,7 @@ class Tally:
         return Estimate.from_draws(values[0], values[1:])
 
     def weighted(self, name: str) -> Estimate:
-        """The mean of one of ``class_scores``, with each class weighted by its number of rows."""
+        """The mean of a score, with each class weighted by its number of rows."""
         draws = self._draws()
         values = np.average(np.nan_to_num(class_scores(draws)[name]), 1, draws.sum(axis=2))
         return Estimate.from_draws(values[0], values[1:])
@@ -108,7 +122,32 @@ def mean_score(tallies: Sequence[Tally], name: str) -> Estimate:
 
 
 def tally(y: Any, predicted: Any, people: Any, classes: Sequence[Any] | None = None) -> Tally:
-    """Count, for each person, how their rows were classified."""
+    """Count how each person's rows were classified, so that a score can have an interval.
+
+    Parameters
+    ----------
+    y, predicted : array of shape (rows,)
+        The true and the predicted class of each row.
+    people : array of shape (rows,)
+        A name or a number for the person behind each row.
+    classes : list, optional
+        The classes in the order wanted. The default is those that occur, sorted.
+
+    Returns
+    -------
+    Tally
+        Its methods give scores from 0 to 1, with 95% intervals from resampling people.
+
+    Examples
+    --------
+    >>> from ecglib import tally
+    >>> counted = tally(list("NNVNVV"), list("NNVNVN"), people=list("aaabbb"))
+    >>> print(f"{counted.score('sensitivity', 'V'):.2f}")
+    0.67 (0.50 to 1.00)
+    """
+    _checks.column(y=y, predicted=predicted, people=people)
+    if not isinstance(classes, Iterable | None):
+        raise _checks.wrong_type("classes", "a list", classes)
     if not len(y) == len(predicted) == len(people) > 0:
         raise ValueError(
             f"Got {len(y)} labels, {len(predicted)} predictions and {len(people)} people; "

@@ -6,6 +6,8 @@ Each returns a list of ``(train, test)`` row numbers, which scikit-learn accepts
 import numpy as np
 from sklearn.model_selection import StratifiedGroupKFold, StratifiedKFold
 
+from ecglib import _checks
+
 Split = tuple[np.ndarray, np.ndarray]
 
 
@@ -15,7 +17,34 @@ def random_folds(y: np.ndarray, folds: int = 5, seed: int = 0) -> list[Split]:
 
 
 def person_folds(y: np.ndarray, people: np.ndarray, folds: int = 5, seed: int = 0) -> list[Split]:
-    """Deal whole people, spreading each class over the folds as evenly as can be."""
+    """Deal whole people into folds, spreading each class over the folds as evenly as can be.
+
+    Parameters
+    ----------
+    y : array of shape (rows,)
+        The class of each row.
+    people : array of shape (rows,)
+        A name or a number for the person behind each row.
+    folds : int
+        How many: from 2 to the number of people.
+    seed : int
+        Fixes the deal.
+
+    Returns
+    -------
+    list of (train, test)
+        Row numbers, which scikit-learn accepts as ``cv``.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from ecglib import person_folds
+    >>> people, ill = np.repeat(list("abcd"), 3), np.repeat([0, 0, 1, 1], 3)
+    >>> [set(people[train]) & set(people[test]) for train, test in person_folds(ill, people, 2)]
+    [set(), set()]
+    """
+    _checks.column(y=y, people=people)
+    _checks.whole_number(folds=folds, seed=seed or 0)
     y, people = np.asarray(y), np.asarray(people)
     names, first_row, person = np.unique(people, return_index=True, return_inverse=True)
     if not 2 <= folds <= len(names):

@@ -1,1 +1,1 @@
-"""Classifiers, all with scikit-learn's ``fit`` and ``predict_proba``."""
+"""What the papers' models share: training a network, and fitted models as plain numbers."""

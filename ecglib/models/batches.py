@@ -16,8 +16,8 @@ def shuffled_batches(count: int, rng: np.random.Generator) -> np.ndarray:
 
 
 def predict_in_batches(
-    network: Any, count: int, inputs_of: Callable[[np.ndarray], np.ndarray]
+    network: Any, count: int, inputs_of: Callable[[np.ndarray], np.ndarray], size: int = BATCH_SIZE
 ) -> np.ndarray:
     """The network's outputs for ``count`` rows, whose inputs are made as they are needed."""
-    batches = np.resize(np.arange(count), count + -count % BATCH_SIZE).reshape(-1, BATCH_SIZE)
+    batches = np.resize(np.arange(count), count + -count % size).reshape(-1, size)
     return np.concatenate([network.predict_on_batch(inputs_of(rows)) for rows in batches])[:count]

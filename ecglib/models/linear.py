@@ -1,11 +1,22 @@
-"""A fitted logistic regression as plain numbers, so that it can be shipped without pickle."""
+"""Logistic regression, and a fitted one as plain numbers that can be shipped without pickle."""
 
 from typing import Any
 
 import numpy as np
 import pandas as pd
+from imblearn.pipeline import Pipeline, make_pipeline
 from scipy.special import expit
-from sklearn.pipeline import Pipeline
+from sklearn.compose import make_column_transformer
+from sklearn.linear_model import LogisticRegression
+from sklearn.preprocessing import StandardScaler
+
+
+def logistic(C: float = 0.01, columns: Any = slice(0, None)) -> Pipeline:
+    """Logistic regression on some columns, scaled. A smaller ``C`` keeps its weights smaller."""
+    return make_pipeline(
+        make_column_transformer((StandardScaler(), columns)),
+        LogisticRegression(C=C, class_weight="balanced", max_iter=1000),
+    )
 
 
 def to_weights(model: Pipeline, columns: pd.Index) -> dict[str, Any]:

@@ -7,8 +7,9 @@ from ecglib.data.files.read import read_recording
 from ecglib.data.files.recording import Recording, printable
 from ecglib.errors import EcgError
 from ecglib.report import pictures
+from ecglib.report.analysis import analyse
 from ecglib.report.cards import CARDS
-from ecglib.report.findings import Findings, analyse
+from ecglib.report.summary import Analysis
 from ecglib.storage import write_text
 
 
@@ -24,15 +25,14 @@ def report(path: Path, fs: float | None, lead: str | None, out: Path | None, as_
             write_text(out, page(recording, found, path.name))
         except OSError as error:
             raise EcgError(f"Cannot write {out} ({error.strerror}); give another --out.") from None
-    summary = found.summary
     if as_json:
-        print(json.dumps(summary, indent=1, allow_nan=False))
+        print(json.dumps(found.to_json(), indent=1, allow_nan=False))
     else:
-        print(f"{summary['beats']:,} beats, at {summary['mean_hr_bpm']:.0f} a minute.")
-        print(*(f"Warning: {text}" for text in summary["warnings"]), f"Open {out}", sep="\n")
+        print(f"{found.beats:,} beats, at {found.mean_hr_bpm:.0f} a minute.")
+        print(*(f"Warning: {text}" for text in found.warnings), f"Open {out}", sep="\n")
 
 
-def page(recording: Recording, found: Findings, name: str) -> str:
+def page(recording: Recording, found: Analysis, name: str) -> str:
     """One HTML page that loads nothing. Whatever comes from the file is escaped."""
     from jinja2 import Environment, StrictUndefined
 
@@ -40,12 +40,12 @@ def page(recording: Recording, found: Findings, name: str) -> str:
     rows = []
     if recording.signal_mv is not None and recording.fs:
         rows = pictures.paper_rows(recording.signal_mv, recording.fs, found)
-    if found.summary["af_windows"]:
+    if found.af_windows:
         drawn["fibrillation"] = pictures.fibrillation_over_time(found)
     template = Path(__file__).with_name("page.html").read_text(encoding="utf-8")
     engine = Environment(autoescape=True, undefined=StrictUndefined, trim_blocks=True)
     extras = {"name": printable(name), "calibrated": recording.calibrated, "cards": CARDS}
-    return engine.from_string(template).render(found.summary | extras, rows=rows, drawn=drawn)
+    return engine.from_string(template).render(found.to_json() | extras, rows=rows, drawn=drawn)
 
 
 def _check_target(out: Path, path: Path) -> None:

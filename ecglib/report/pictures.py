@@ -7,21 +7,21 @@ from typing import Any
 
 import numpy as np
 
-from ecglib.report.findings import Findings
+from ecglib.report.summary import Analysis
 
 ROW_S, MOST_ROWS = 10, 6
 MM_PER_S, MM_PER_MV, ROW_MM = 25, 10, 36  # ECG paper
 WIDTH, HEIGHT, MOST_POINTS = 600, 160, 1500
 
 
-def paper_rows(signal_mv: np.ndarray, fs: float, found: Findings) -> list[dict[str, Any]]:
+def paper_rows(signal_mv: np.ndarray, fs: float, found: Analysis) -> list[dict[str, Any]]:
     """The first minute from just before the first beat, in rows of 10 s, measured in mm."""
     first_s = found.time_s[0] // ROW_S * ROW_S
     starts_s = np.arange(first_s, len(signal_mv) / fs - 0.5, ROW_S)[:MOST_ROWS]
     return [_row(signal_mv, fs, start_s, found) for start_s in starts_s]
 
 
-def rate_over_time(found: Findings) -> dict[str, Any]:
+def rate_over_time(found: Analysis) -> dict[str, Any]:
     """The heart rate, averaged over as many beats as it takes to fit the picture."""
     size = len(found.rr_s) // MOST_POINTS + 1
     groups, known = np.arange(len(found.rr_s)) // size, np.isfinite(found.rr_s)
@@ -31,15 +31,15 @@ def rate_over_time(found: Findings) -> dict[str, Any]:
     return _over_time(found.time_s[1::size], bpm, limits, found, "heart rate (beats a minute)")
 
 
-def fibrillation_over_time(found: Findings) -> dict[str, Any]:
+def fibrillation_over_time(found: Analysis) -> dict[str, Any]:
     """The probability of AF. Where several windows share a dot, it shows the highest."""
-    windows = np.array([list(window.values()) for window in found.summary["af_windows"]])
+    windows = np.array([(window.start_s, window.probability) for window in found.af_windows or ()])
     firsts = np.arange(0, len(windows), len(windows) // MOST_POINTS + 1)
     highest = np.maximum.reduceat(windows[:, 1], firsts)
     return _over_time(windows[firsts, 0] + 15, highest, (0, 1), found, "probability of AF")
 
 
-def poincare(found: Findings) -> dict[str, Any]:
+def poincare(found: Analysis) -> dict[str, Any]:
     """Each interval against the next."""
     pairs = 1000 * np.column_stack([found.rr_s[:-1], found.rr_s[1:]])
     pairs = pairs[:: len(pairs) // MOST_POINTS + 1]
@@ -48,7 +48,7 @@ def poincare(found: Findings) -> dict[str, Any]:
     return _chart(pairs[:, 0], pairs[:, 1], limits, limits, (260, 260), labels)
 
 
-def _row(signal_mv: np.ndarray, fs: float, start_s: float, found: Findings) -> dict[str, Any]:
+def _row(signal_mv: np.ndarray, fs: float, start_s: float, found: Analysis) -> dict[str, Any]:
     step = max(int(fs // 500), 1)
     part = signal_mv[round(start_s * fs) : round((start_s + ROW_S) * fs) : step]
     known = np.isfinite(part)
@@ -69,9 +69,9 @@ def _row(signal_mv: np.ndarray, fs: float, start_s: float, found: Findings) -> d
 
 
 def _over_time(
-    time_s: np.ndarray, values: np.ndarray, limits: tuple[float, float], found: Findings, label: str
+    time_s: np.ndarray, values: np.ndarray, limits: tuple[float, float], found: Analysis, label: str
 ) -> dict[str, Any]:
-    duration_s = found.summary["duration_s"]
+    duration_s = found.duration_s
     unit, size = (
         ("h", 3600) if duration_s > 10_800 else ("min", 60) if duration_s > 180 else ("s", 1)
     )

@@ -103,7 +103,10 @@ def _save(project: Project, chapter: str, profile: str, data: str, execution: Ex
     if (profile, data) == ("quick", "real"):
         pairing.save(project.book, chapter, execution.notebook)  # first, because it may refuse
     if execution.results:
-        write_results(results_path(project.results, chapter, profile, data), execution.results)
+        path = results_path(project.results, chapter, profile, data)
+        write_results(path, execution.results)
+        for outdated in path.parent.glob(f"{path.stem}.*.json"):  # other processors' baselines
+            outdated.unlink()
     if execution.model and profile == "reference":
         # A copy made by `init` has no package of its own to put the model in.
         shipped = project.root / "ecglib" / "models" / "trained" / f"{chapter}.json"

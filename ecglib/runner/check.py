@@ -8,7 +8,7 @@ from typing import Any
 from ecglib.data.cohorts import files_for
 from ecglib.data.source import checksum_of, open_source
 from ecglib.errors import EcgError
-from ecglib.runner import pairing
+from ecglib.runner import pairing, provenance
 from ecglib.runner.execute import execute, parameters_of
 from ecglib.runner.project import Project
 from ecglib.runner.results import FORMAT, Results, read_json, read_results, results_path, write_json
@@ -23,7 +23,7 @@ def check(project: Project, chapters: Sequence[str] = (), data: str = "auto") ->
     passed = True
     for chapter in _measured(project, chapters):
         kind = _data_at_hand(project, chapter, data)
-        recorded = _recorded(project, chapter, kind)
+        recorded = _baseline(project, chapter, kind)
         tolerances = _tolerances(project).get(chapter, {}).get(kind, {}).get("metrics", {})
         faults = compare(recorded, _run(project, chapter, kind), tolerances)
         verdict = "FAILED" if faults else f"all {len(recorded.metrics)} metrics within tolerance"
@@ -102,6 +102,15 @@ def _recorded(project: Project, chapter: str, kind: str) -> Results:
     if not path.exists():
         raise EcgError(f"{path} is missing; run `ecgbook build {chapter} --data {kind} --save`.")
     return read_results(path)
+
+
+def _baseline(project: Project, chapter: str, kind: str) -> Results:
+    """The recorded run, as it was made with this processor's routines if there is such a one."""
+    path = results_path(project.results, chapter, "quick", kind)
+    same_rounding = path.with_suffix(f".{provenance._blas_routines()}.json")
+    return (
+        read_results(same_rounding) if same_rounding.exists() else _recorded(project, chapter, kind)
+    )
 
 
 def _tolerances(project: Project) -> dict[str, Any]:

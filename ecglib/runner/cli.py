@@ -6,9 +6,9 @@ import io
 import os
 import sys
 from collections.abc import Sequence
-from importlib.metadata import version
 from pathlib import Path
 
+from ecglib import __version__
 from ecglib.errors import EcgError
 from ecglib.runner.project import PROFILES, find_project
 
@@ -101,7 +101,7 @@ def _share_work(jobs: int | None, scheduler: str | None) -> None:
 
 def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(prog="ecgbook", description="Build, check and open the book.")
-    parser.add_argument("--version", action="version", version=f"ecgbook {version('ecgbook')}")
+    parser.add_argument("--version", action="version", version=f"ecgbook {__version__}")
     commands = parser.add_subparsers(dest="command", required=True)
 
     profile = argparse.ArgumentParser(add_help=False)
@@ -132,7 +132,9 @@ def _parser() -> argparse.ArgumentParser:
     bench = commands.add_parser("bench", parents=[source], help="time ecglib beside its peers")
     bench.add_argument("names", nargs="*", metavar="NAME", help="default: all")
     bench.add_argument("--json", action="store_true", help="print the times as JSON")
-    bench.add_argument("--save", action="store_true", help="record them, and rewrite book/speed.md")
+    bench.add_argument(
+        "--save", action="store_true", help="record them, and rewrite the manual's page"
+    )
 
     report = commands.add_parser("report", help="analyse a recording of your own")
     report.add_argument("file", type=Path, metavar="FILE", help="WFDB, EDF or text")

@@ -17,9 +17,8 @@ from nbformat import NotebookNode
 from ecglib.errors import EcgError
 from ecglib.runner import pairing, provenance
 from ecglib.runner.kernel import own_kernel
-from ecglib.runner.page import OUTPUT_VARIABLE
 from ecglib.runner.project import Project
-from ecglib.runner.results import Results, read_json, read_results
+from ecglib.runner.results import OUTPUT_VARIABLE, Results, read_json, read_results
 
 
 @dataclass(frozen=True)
@@ -90,7 +89,7 @@ def _run(
                 output,
                 changes,
                 kernel_name="python3",
-                cwd=project.book,
+                cwd=project.page(chapter).parent,  # as in JupyterLab
                 progress_bar={"desc": chapter, "mininterval": 0.1 if sys.stderr.isatty() else 20},
                 stderr_file=sys.stderr,
             )

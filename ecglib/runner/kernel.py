@@ -17,7 +17,7 @@ from ecglib.storage import cache_root
 @contextmanager
 def own_kernel(**variables: str) -> Iterator[None]:
     """Within the block, the kernel "python3" is this Python, with these environment variables."""
-    # A kernel works in book/, where a relative path would mean something else.
+    # A kernel works in its notebook's folder, where a relative path would mean something else.
     variables |= {"ECGLIB_MIRROR": str(origin()), "ECGLIB_CACHE": str(cache_root())}
     # Compiling a small network takes JAX longer than training it, so processes share the result.
     defaults = {"JAX_COMPILATION_CACHE_DIR": str(_compiled_folder())}

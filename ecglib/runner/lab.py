@@ -10,7 +10,8 @@ from ecglib.runner.project import Project
 
 def lab(project: Project, options: Sequence[str] = ()) -> int:
     """Open JupyterLab at the first page. It keeps Jupyter's token, and listens on loopback."""
-    first_page = f"--LabApp.default_url=/lab/tree/book/{project.chapters()[0]}.ipynb"
+    page = project.page(project.chapters()[0]).relative_to(project.root).as_posix()
+    first_page = f"--LabApp.default_url=/lab/tree/{page}.ipynb"
     chosen = any(option.startswith(("--ip", "--ServerApp.ip")) for option in options)
     loopback = [] if chosen else ["--ip=127.0.0.1"]  # whatever Jupyter's own settings say
     command = [sys.executable, "-m", "jupyterlab", first_page, *loopback, *options]

@@ -16,6 +16,7 @@ import nbformat
 from nbformat import NotebookNode
 
 from ecglib.errors import EcgError
+from ecglib.runner._pages import address, locate, pair
 from ecglib.storage import write_text
 
 INJECTED = "injected-parameters"  # the tag of the cell that papermill adds
@@ -45,8 +46,7 @@ def read(path: Path) -> NotebookNode:
 
 def current(book: Path, chapter: str) -> NotebookNode:
     """Whichever of the chapter's two files was edited. Stops if both were, differently."""
-    paths = [book / f"{chapter}.ipynb", book / f"{chapter}.py"]
-    found = [read(path) for path in paths if path.exists()]
+    found = [read(path) for path in _files(book, chapter) if path.exists()]
     if len(found) == 1:
         return found[0]
     notebook, script = found
@@ -55,15 +55,16 @@ def current(book: Path, chapter: str) -> NotebookNode:
         return script
     if checksum(script) == saved:
         return notebook
+    page = _shown(book, chapter)
     raise EcgError(
-        f"book/{chapter}.py and book/{chapter}.ipynb were both edited, and differ; move one out "
+        f"{page}.py and {page}.ipynb were both edited, and differ; move one out "
         "of book/, keeping the one that holds all your changes, and run the command again."
     )
 
 
 def has_stored_outputs(book: Path, chapter: str) -> bool:
     """Whether the notebook holds the outputs of a saved run of its present code."""
-    notebook, path = current(book, chapter), book / f"{chapter}.ipynb"
+    notebook, path = current(book, chapter), _files(book, chapter)[0]
     stored = read(path) if path.exists() else nbformat.v4.new_notebook()
     saved = stored.metadata.get("ecgbook", {})
     same_code = checksum(notebook, True) == checksum(stored, True) == saved.get("code")
@@ -74,10 +75,10 @@ def with_stored_outputs(book: Path, chapter: str) -> NotebookNode:
     """The current text with the stored outputs, provided that this very code made them."""
     if not has_stored_outputs(book, chapter):
         raise EcgError(
-            f"The code or the outputs of book/{chapter}.ipynb have changed since it was recorded; "
-            "build without --no-execute, or restore the file."
+            f"The code or the outputs of {_shown(book, chapter)}.ipynb have changed since it was "
+            "recorded; build without --no-execute, or restore the file."
         )
-    return with_outputs_of(read(book / f"{chapter}.ipynb"), current(book, chapter))
+    return with_outputs_of(read(_files(book, chapter)[0]), current(book, chapter))
 
 
 def with_outputs_of(executed: NotebookNode, notebook: NotebookNode) -> NotebookNode:
@@ -133,9 +134,17 @@ def write_pair(book: Path, chapter: str, executed: NotebookNode) -> None:
         "code": checksum(notebook, code_only=True),
         "outputs": _outputs_checksum(notebook),
     }
-    write_text(book / f"{chapter}.ipynb", nbformat.writes(notebook) + "\n")
+    write_text(_files(book, chapter)[0], nbformat.writes(notebook) + "\n")
     # The script goes last, because JupyterLab objects to a notebook newer than its script.
-    write_text(book / f"{chapter}.py", script)
+    write_text(_files(book, chapter)[1], script)
+
+
+def _files(book: Path, chapter: str) -> tuple[Path, Path]:
+    return pair(locate(book, chapter))
+
+
+def _shown(book: Path, chapter: str) -> str:
+    return address(locate(book, chapter), book)
 
 
 @lru_cache(maxsize=64)  # a build asks for each file several times

@@ -2,14 +2,13 @@
 
 import os
 import tomllib
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
-from pathlib import Path, PureWindowsPath
+from pathlib import Path
 from typing import Any
 
-import yaml
-
 from ecglib.errors import EcgError
+from ecglib.runner import _pages
 
 PROFILES = ("quick", "reference", "paper")
 
@@ -43,21 +42,18 @@ class Project:
 
     def settings(self, name: str) -> dict[str, Any]:
         """The content of ``_config.yml`` or ``_toc.yml``."""
-        try:
-            return yaml.safe_load((self.root / name).read_bytes()) or {}
-        except yaml.YAMLError as error:
-            cause = " ".join(str(error).split())
-            raise EcgError(f"{name} is not valid YAML ({cause}); correct that line.") from None
+        return _pages.parse_settings((self.root / name).read_bytes(), name)
+
+    def page(self, name: str) -> Path:
+        """Where a page is, without a suffix: ``harper`` is ``book/reports/harper``."""
+        return _pages.locate(self.book, name)
 
     def chapters(self, chosen: Sequence[str] = ()) -> list[str]:
         """The pages that are notebooks, in the book's order: those chosen, or else all."""
-        pages = [Path(page).stem for page in _pages(self.settings("_toc.yml"))]
-        known = [
-            name
-            for name in pages
-            if (self.book / f"{name}.py").exists() or (self.book / f"{name}.ipynb").exists()
-        ]
-        wanted = [PureWindowsPath(name).stem for name in chosen]  # takes book/x.py and book\x.py
+        known = [name for name in _pages.listed(self.root) if _pages.is_notebook(self.page(name))]
+        # A chapter may be given as its name, or as one of its files, with or without the folder.
+        names = {self.page(name).name: name for name in known}
+        wanted = [names.get(name, name) for name in map(_pages.name_of, chosen)]
         for name in wanted:
             if name not in known:
                 raise EcgError(f"There is no chapter {name!r}; choose from {', '.join(known)}.")
@@ -81,12 +77,3 @@ def find_project() -> Project:
         if (folder / "_toc.yml").is_file() and (folder / "book" / "profiles.toml").is_file():
             return Project(folder)
     raise EcgError("There is no book here; run the command in the folder that holds _toc.yml.")
-
-
-def _pages(entry: Any) -> Iterator[str]:
-    if isinstance(entry, dict):
-        yield from (entry[key] for key in ("root", "file") if key in entry)
-        entry = list(entry.values())
-    if isinstance(entry, list):
-        for part in entry:
-            yield from _pages(part)

@@ -25,9 +25,19 @@ def environment(root: Path) -> dict[str, Any]:
             "system": f"{platform.system()} {platform.machine()}",
             "processor": _processor(),
             "cores": os.cpu_count(),
+            "blas": _blas_routines(),
             "keras_backend": os.environ["KERAS_BACKEND"],
         },
     }
+
+
+def _blas_routines() -> str:
+    """Which of OpenBLAS's routines NumPy has chosen here. Each set rounds in its own way."""
+    import numpy  # noqa: F401 (loads the library that is asked)
+    from threadpoolctl import threadpool_info
+
+    found = [pool["architecture"] for pool in threadpool_info() if pool.get("architecture")]
+    return found[0].lower() if found else "unknown"
 
 
 def _git(root: Path, *arguments: str) -> str | None:

@@ -1,5 +1,6 @@
 """Turning executed notebooks into the site, with Jupyter Book."""
 
+import copy
 import os
 import re
 import shutil
@@ -7,16 +8,29 @@ import subprocess
 import sys
 import tempfile
 from pathlib import Path
+from typing import Any
+from urllib.parse import quote
 
 import nbformat
 import yaml
 from nbformat import NotebookNode
 
 from ecglib.errors import EcgError
+from ecglib.runner import _pages
 from ecglib.runner.project import Project
 
 ANNOUNCEMENT = "This site was built with SIMULATED data. Each page and figure that uses it says so."
 JUPYTER_BOOK = "from jupyter_book.cli.main import main; main()"
+_REDIRECT = """<!doctype html>
+<html lang="en">
+<meta charset="utf-8">
+<title>This page has moved</title>
+<link rel="canonical" href="{address}">
+<p>This page has <a href="{address}">moved</a>.</p>
+<script>location.replace(document.links[0].href + location.search + location.hash)</script>
+<noscript><meta http-equiv="refresh" content="0; url={address}"></noscript>
+</html>
+"""
 
 
 def render(project: Project, notebooks: dict[str, NotebookNode], simulated: bool) -> Path:
@@ -41,6 +55,7 @@ def render(project: Project, notebooks: dict[str, NotebookNode], simulated: bool
                 + "\n".join(complaints or log.splitlines()[-10:])
             )
         (staging / "_build" / "html" / ".nojekyll").touch()  # or GitHub Pages hides _static
+        _redirect_flat_addresses(project, staging / "_build" / "html")
         site = project.build / "html"
         if site.exists():
             site.rename(staging / "previous")
@@ -55,9 +70,20 @@ def _stage(
     unwanted = shutil.ignore_patterns("*.py", "*.ipynb", ".*", "__pycache__", "results", "uploads")
     shutil.copytree(project.book, staging / "book", ignore=unwanted)
     shutil.copy(project.root / "_toc.yml", staging)
-    for chapter, notebook in notebooks.items():
-        nbformat.write(notebook, staging / "book" / f"{chapter}.ipynb")
+    pages = _pages.listed(project.root)
+    for name in pages | notebooks:
+        page = project.page(name)
+        staged = staging / page.relative_to(project.root)
+        if name in notebooks:
+            notebook = copy.deepcopy(notebooks[name])
+            _pages.relink_cells(notebook, page, pages)
+            nbformat.write(notebook, f"{staged}.ipynb")
+        elif Path(f"{page}.md").exists():
+            text = Path(f"{page}.md").read_text(encoding="utf-8", errors="surrogateescape")
+            text = _pages.relinked(text, page, pages)
+            Path(f"{staged}.md").write_text(text, encoding="utf-8", errors="surrogateescape")
     config = project.settings("_config.yml")
+    _read_our_docstrings(config)
     if (config.get("repository") or {}).get("url"):
         config.setdefault("html", {}).setdefault("use_repository_button", True)
     else:  # a launch button needs a repository to launch
@@ -66,3 +92,26 @@ def _stage(
     if simulated:
         config.setdefault("html", {})["announcement"] = ANNOUNCEMENT
     (staging / "_config.yml").write_text(yaml.safe_dump(config), encoding="utf-8")
+
+
+def _read_our_docstrings(config: dict[str, Any]) -> None:
+    """Add what Sphinx needs for ecglib's docstrings, since a reader's older settings lack it."""
+    config["sphinx"] = sphinx = config.get("sphinx") or {}
+    sphinx["config"] = settings = sphinx.get("config") or {}
+    holder, key = (
+        (settings, "extensions") if "extensions" in settings else (sphinx, "extra_extensions")
+    )
+    holder[key] = [*(holder.get(key) or []), "sphinx.ext.napoleon"]
+    # Types stay plain text, as there is no page for "array" to link to.
+    settings.setdefault("napoleon_use_param", False)
+    settings.setdefault("napoleon_use_rtype", False)
+    settings.setdefault("napoleon_custom_sections", [["Attributes", "params_style"]])
+
+
+def _redirect_flat_addresses(project: Project, site: Path) -> None:
+    """Lead from ``book/<name>.html`` to the page of that name, keeping a link's section."""
+    for name, page in _pages.listed(project.root).items():
+        old = site / "book" / f"{name}.html"
+        if page.is_relative_to(project.book) and not old.exists():
+            new = quote(f"{page.relative_to(project.book).as_posix()}.html")
+            old.write_text(_REDIRECT.format(address=new), encoding="utf-8")

@@ -12,6 +12,8 @@ from ecglib.evaluation.intervals import Estimate
 from ecglib.storage import write_text
 
 FORMAT = 1
+# Set only while ecgbook runs a notebook: the folder in which it leaves its results.
+OUTPUT_VARIABLE = "ECGBOOK_OUTPUT"
 
 
 @dataclass

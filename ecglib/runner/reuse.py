@@ -16,6 +16,7 @@ from ecglib.data.cohorts import files_for
 from ecglib.data.source import checksum_of
 from ecglib.errors import EcgError
 from ecglib.runner import pairing
+from ecglib.runner._pages import pair
 from ecglib.runner.execute import parameters_of
 from ecglib.runner.project import Project
 from ecglib.storage import package_checksum, write_text
@@ -25,11 +26,12 @@ def run_key(project: Project, chapter: str, profile: str, data: str) -> str:
     """Changes whenever running a chapter could give other outputs. Its prose plays no part."""
     notebook = pairing.current(project.book, chapter)
     settings = parameters_of(notebook) | project.overrides(chapter, profile, data)
-    named = [project.book / value for value in settings.values() if isinstance(value, str)]
+    folder = project.page(chapter).parent
+    named = [folder / value for value in settings.values() if isinstance(value, str)]
     # A chapter shows its own recorded run. A page without parameters may show them all.
     recorded = project.results.glob(f"{chapter if settings else '*'}.reference.json")
-    pages = {f"{name}.{kind}" for name in project.chapters() for kind in ("py", "ipynb")}
-    helpers = [p for p in project.files() if p.name not in pages and _could_be_read(project, p)]
+    pages = {path for name in project.chapters() for path in pair(project.page(name))}
+    helpers = [p for p in project.files() if p not in pages and _could_be_read(project, p)]
     return _digest(
         [pairing.checksum(notebook, code_only=True), repr(settings), profile, data],
         checksum_of(files_for(chapter, profile)) if data == "real" else None,

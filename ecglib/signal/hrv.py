@@ -8,13 +8,39 @@ import pandas as pd
 from scipy.interpolate import make_interp_spline
 from scipy.signal import welch
 
+from ecglib import _checks
+
 BANDS_HZ = {"vlf": (0.0033, 0.04), "lf": (0.04, 0.15), "hf": (0.15, 0.4)}
 RESAMPLE_HZ = 4.0
 
 
 def hrv_features(nn_ms: np.ndarray) -> pd.DataFrame:
-    """Time, Poincaré, frequency, entropy and fractal measures of normal-to-normal intervals."""
-    nn_ms = as_windows(nn_ms)
+    """Describe many windows of intervals at once, as a table that a classifier can learn from.
+
+    Nothing is filtered out here. For one raw recording, use ``measure_hrv``.
+
+    Parameters
+    ----------
+    nn_ms : array of shape (windows, intervals)
+        Intervals between normal beats in ms, 100 or more to a window.
+
+    Returns
+    -------
+    DataFrame
+        A row a window. ``mean_nn``, ``sdnn``, ``rmssd``, ``sd1`` and ``sd2`` are in ms, and the
+        powers ``vlf``, ``lf`` and ``hf`` in ms². ``pnn20`` and ``pnn50`` are shares. The ratios,
+        the sample entropy and the two fractal exponents have no unit.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from ecglib import hrv_features
+    >>> nn_ms = np.random.default_rng(0).normal(800, [[10], [50]], (2, 500))
+    >>> hrv_features(nn_ms)["sdnn"].round(-1).tolist()
+    [10.0, 50.0]
+    """
+
+    nn_ms = as_windows(_checks.numbers("nn_ms", nn_ms))
     return pd.DataFrame(
         {
             **time_domain(nn_ms),

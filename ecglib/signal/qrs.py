@@ -1,6 +1,9 @@
 """Finding the heartbeats in one lead: sleepecg's detector, with steps before and after it.
 
-The constants were chosen on the records of DS1.
+The constants were chosen on the records of DS1. A *strength* is the signal's size in the band of
+the QRS complex, as a share of the nearby beats'. The *pace* is the usual interval nearby.
+
+``papers.rosa.our_beat_finder`` is a second detector, for a few noisy seconds, and says why.
 """
 
 import numpy as np
@@ -8,6 +11,7 @@ from scipy.ndimage import maximum_filter1d, median_filter, uniform_filter1d
 from scipy.signal import find_peaks
 from sleepecg import detect_heartbeats
 
+from ecglib import _checks
 from ecglib.signal.quality import live_stretches
 from ecglib.signal.waveform import around, band_pass, resample
 
@@ -15,62 +19,115 @@ FS = 250  # the rate at which the detector works
 BLOCK_S, OVERLAP_S = 3600, 10  # a long signal is taken a block at a time, to bound the memory
 REFRACTORY_S = 0.2  # no heart beats again sooner
 
+_LOWEST_HZ = 100  # a slower recording does not hold the detector's band
+_EDGE_S = 0.05  # a block keeps beats this far past its ends, so that none falls between two
+_SAME_BEAT_S = 0.1  # closer than this, two blocks have found one beat
+
+_QRS_BAND_HZ = (5, 25)  # above the P and T waves, and below most muscle noise
+_QRS_SAMPLES = 25  # 0.1 s: the width of a complex
+_SLOWEST_S = 2  # holds a beat, even at 30 a minute
+_NEARBY_S = 9  # long enough that a burst of noise does not set the usual size
+_LEAST_USUAL = 0.1  # of the whole signal's usual size: a long pause must not be magnified
+
+_DETECTOR_BAND_HZ = (3, 45)  # drops wander and mains hum, and keeps the R wave's tip sharp
+_TALLEST = 1.2  # a stronger beat is scaled down to this
+_DAMPING_SAMPLES = 51  # 0.2 s: the scaling covers a whole complex, and fades in and out
+_REHEARSAL_S = 10  # played backwards first, so that the thresholds have settled by the first beat
+_P_TO_QRS_S = 0.14  # how far a mark may move, in case a P wave was marked for its QRS
+_TO_TIP_S = 0.06  # the tip of the R wave lies this near the middle of its complex
+_DOWNWARD_WEIGHT = 0.6  # the R wave is marked, unless the complex clearly points the other way
+_WEAKEST = 0.1  # a weaker peak is noise, wherever it lies
+
+_PACE_BEATS = 15  # enough that a few false or missed beats do not move the median
+_SPARE_PACES = 1.25  # if a peak's two intervals add up to less, the rhythm is whole without it
+_WEAKEST_SPARE = 0.3  # such a peak must be this strong to stay
+_CLEARLY_WEAKER = 0.8  # than its neighbour: two real beats in a row are more alike
+_TOO_CLOSE_S = 0.25  # 240 a minute: a clearly weaker peak this close is a wave of its neighbour
+_T_WAVE_S = 0.36  # so is a spare one this close, as in Pan and Tompkins's detector
+
+_LONG_PACES = 1.5  # an interval this long has room for a missed beat
+_WEAKEST_MISSED = 0.25  # there, a beat need be only this strong
+_CLEARANCE_S = 0.3  # but must lie this far from any other
+_PAST_T_PACES, _APART_PACES = 0.45, 0.6  # and in a slow rhythm further: past the T wave, and apart
+
 
 def detect_beats(signal: np.ndarray, fs: float) -> np.ndarray:
-    """The time in seconds of each beat in one lead, whatever its unit or polarity.
+    """Find the heartbeats in one lead, whatever its unit or polarity.
 
     No beat is looked for in a gap (NaN), in a flat stretch, or in under two seconds between them.
+    Noise is not judged: a stretch of pure noise gets beats too. ``analyse`` leaves such parts out.
+
+    Parameters
+    ----------
+    signal : array of shape (samples,)
+        One lead, in any unit.
+    fs : float
+        The sampling rate in Hz: 100 or more.
+
+    Returns
+    -------
+    array of shape (beats,)
+        The time of each beat, in seconds from the first sample.
+
+    Examples
+    --------
+    >>> from ecglib import Source, detect_beats
+    >>> source = Source(simulated=True)
+    >>> ecg, (annotated,) = source.ecg("nsrdb", "16265", 30), source.beats("nsrdb", ["16265"])
+    >>> time_s = detect_beats(ecg.signal_mv[:, 0], ecg.fs)
+    >>> bool(abs(time_s[:20] - annotated.time_s[:20]).max() < 0.02)
+    True
     """
-    signal = np.asarray(signal, dtype=float)
+    _checks.number(fs=fs)
+    signal = _checks.numbers("signal", signal).astype(float, copy=False)
     if signal.ndim != 1:
         raise ValueError(f"Expected the samples of one lead, but got the shape {signal.shape}.")
-    if not 100 <= fs < np.inf:
-        raise ValueError(f"Finding beats takes a rate of 100 Hz or more, not {fs}.")
+    if not _LOWEST_HZ <= fs < np.inf:
+        raise ValueError(f"Finding beats takes a rate of {_LOWEST_HZ} Hz or more, not {fs}.")
     found, block, overlap = [], round(BLOCK_S * fs), round(OVERLAP_S * fs)
     for first, stretch in live_stretches(signal, fs):
         for start in range(0, len(stretch), block):
             begin = max(start - overlap, 0)
             time_s = begin / fs + _detect(stretch[begin : start + block + overlap], fs)
-            own = (time_s > start / fs - 0.05) & (time_s < (start + block) / fs + 0.05)
+            own = (time_s > start / fs - _EDGE_S) & (time_s < (start + block) / fs + _EDGE_S)
             found.append(first / fs + time_s[own])
     if not found:
         raise ValueError("The signal has no two seconds in a row that are neither flat nor NaN.")
     time_s = np.concatenate(found)
-    return time_s[np.diff(time_s, prepend=-np.inf) > 0.1]  # two blocks can share a beat
+    return time_s[np.diff(time_s, prepend=-np.inf) > _SAME_BEAT_S]
 
 
 def qrs_strength(signal: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """For a signal at 250 Hz: its local size between 5 and 25 Hz, and that of nearby beats."""
-    power = np.square(band_pass(signal, FS, 5, 25))
-    uniform_filter1d(power, 25, output=power)  # in place: fresh memory costs more than the sums
+    power = np.square(band_pass(signal, FS, *_QRS_BAND_HZ))
+    uniform_filter1d(power, _QRS_SAMPLES, output=power)  # in place, as fresh memory is slow
     strength = np.sqrt(power.clip(0, out=power), out=power)
     highest = np.maximum.reduceat(strength, np.arange(0, len(strength), FS))  # in each second
-    usual = median_filter(maximum_filter1d(highest, 2), 9, mode="mirror")
-    usual = np.maximum(usual, 0.1 * np.median(usual))  # a long pause must not be magnified
+    usual = median_filter(maximum_filter1d(highest, _SLOWEST_S), _NEARBY_S, mode="mirror")
+    usual = np.maximum(usual, _LEAST_USUAL * np.median(usual))
     between = np.outer(np.diff(usual, append=usual[-1]), np.arange(FS) / FS)
     between += usual[:, np.newaxis]
     return strength, between.ravel()[: len(signal)]
 
 
 def _detect(signal: np.ndarray, fs: float) -> np.ndarray:
-    signal = resample(signal - np.median(signal[::16]), fs, FS)
+    signal = resample(signal - np.median(signal[::16]), fs, FS)  # a sample of it is enough
     strength, usual = qrs_strength(signal)
     strength /= usual
     # sleepecg's thresholds follow the last beats, so one huge beat would hide the next few.
-    excess = maximum_filter1d(strength, 51)
-    uniform_filter1d(excess, 51, output=excess)
-    usual *= excess.clip(1.2, out=excess)
-    even = np.divide(band_pass(signal, FS, 3, 45), usual, out=usual)
-    even *= 1.2 if np.einsum("i,i,i", even, even, even) > 0 else -1.2
-    rehearsal = even[10 * FS : 0 : -1]  # lets the thresholds settle before the first beat
+    excess = maximum_filter1d(strength, _DAMPING_SAMPLES)
+    uniform_filter1d(excess, _DAMPING_SAMPLES, output=excess)
+    usual *= excess.clip(_TALLEST, out=excess)
+    even = np.divide(band_pass(signal, FS, *_DETECTOR_BAND_HZ), usual, out=usual)
+    even *= _TALLEST if np.einsum("i,i,i", even, even, even) > 0 else -_TALLEST  # turns it upright
+    rehearsal = even[_REHEARSAL_S * FS : 0 : -1]
     peaks = detect_heartbeats(np.append(rehearsal, even), FS) - len(rehearsal)
     peaks = peaks[peaks >= 0]
-    peaks = _move_to_top(peaks, strength, 0.14)  # in case a P wave was marked for its QRS
-    peaks = peaks[strength[peaks] > 0.1]
+    peaks = _move_to_top(peaks, strength, _P_TO_QRS_S)
+    peaks = peaks[strength[peaks] > _WEAKEST]
     for mend in (_drop_false, _add_missed):
         peaks = mend(peaks, strength) if len(peaks) >= 3 else peaks
-    # The tip of the R wave, unless the complex clearly points the other way.
-    return _move_to_top(peaks, np.maximum(even, -0.6 * even), 0.06) / FS
+    return _move_to_top(peaks, np.maximum(even, -_DOWNWARD_WEIGHT * even), _TO_TIP_S) / FS
 
 
 def _move_to_top(peaks: np.ndarray, curve: np.ndarray, within_s: float) -> np.ndarray:
@@ -83,23 +140,25 @@ def _drop_false(peaks: np.ndarray, strength: np.ndarray) -> np.ndarray:
     """Drop a peak close to a stronger one, if the rhythm is whole without it: a P or T wave."""
     rr_s, height = np.diff(peaks) / FS, strength[peaks]
     before_s, after_s = np.append(np.inf, rr_s), np.append(rr_s, np.inf)
-    spare = before_s + after_s < 1.25 * np.append(_pace(rr_s), np.inf)
-    false = spare & (height < 0.3)
+    spare = before_s + after_s < _SPARE_PACES * np.append(_pace(rr_s), np.inf)
+    false = spare & (height < _WEAKEST_SPARE)
     for gap_s, other in ((before_s, np.roll(height, 1)), (after_s, np.roll(height, -1))):
-        false |= (height < 0.8 * other) & ((gap_s < 0.25) | (spare & (gap_s < 0.36)))
+        close = (gap_s < _TOO_CLOSE_S) | (spare & (gap_s < _T_WAVE_S))
+        false |= close & (height < _CLEARLY_WEAKER * other)
         false |= (height < other) & (gap_s < REFRACTORY_S)
     return peaks[~false]
 
 
 def _add_missed(peaks: np.ndarray, strength: np.ndarray) -> np.ndarray:
-    """Search each long interval again, for beats a quarter as strong as usual."""
-    pace, found = _pace(np.diff(peaks)), [peaks]
-    for at in np.flatnonzero(np.diff(peaks) > 1.5 * pace):
-        start = peaks[at] + int(max(0.3 * FS, 0.45 * pace[at]))  # past the T wave
-        between = strength[start : max(peaks[at + 1] - int(0.3 * FS), start)]
-        found.append(start + find_peaks(between, 0.25, distance=max(0.3 * FS, 0.6 * pace[at]))[0])
+    """Search each long interval again, for weaker beats."""
+    pace, found, clearance = _pace(np.diff(peaks)), [peaks], _CLEARANCE_S * FS
+    for at in np.flatnonzero(np.diff(peaks) > _LONG_PACES * pace):
+        start = peaks[at] + int(max(clearance, _PAST_T_PACES * pace[at]))
+        between = strength[start : max(peaks[at + 1] - int(clearance), start)]
+        apart = max(clearance, _APART_PACES * pace[at])
+        found.append(start + find_peaks(between, _WEAKEST_MISSED, distance=apart)[0])
     return np.sort(np.concatenate(found))
 
 
 def _pace(intervals: np.ndarray) -> np.ndarray:
-    return median_filter(intervals, 15, mode="mirror")
+    return median_filter(intervals, _PACE_BEATS, mode="mirror")

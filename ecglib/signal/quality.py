@@ -1,23 +1,39 @@
-"""Finding the parts of an ECG that no model should be asked about."""
+"""Finding the parts of an ECG that no model should be asked about.
+
+Three questions are answered from the rules in ``_faults``. A monitor asks whether one window is
+usable (``fault_of``), the beat detector asks where it can run (``live_stretches``), and a report
+asks what to leave out of a whole recording and why (``usable.survey``).
+"""
 
 from collections.abc import Iterator
 
 import numpy as np
 
+from ecglib.data._gaps import bridged
+from ecglib.signal._faults import clipped_parts, constant_parts, covered, missing_parts, runs
+
+_LEAST_SPAN_MV = 0.05  # less than any QRS complex
+# Peaks reach the very same value now and then, but not at every other beat.
+_MOST_TIPS_A_SECOND, _FEWEST_CLIPPED_TIPS = 0.5, 5
+_SHORTEST_LIVE_S = 2  # holds a beat, even at 30 a minute
+
 
 def fault_of(window_mv: np.ndarray, fs: float) -> str | None:
-    """Why a window is unusable: "gap", "flat" or "clipped". None if it is usable."""
+    """Why a window is unusable: "gap", "flat" or "clipped". None if it is usable.
+
+    The word describes the whole window. One that is constant only in part has a "gap", as when a
+    recorder loses the signal and repeats a value. ``survey`` names each part, and calls it "flat".
+    """
     if not np.isfinite(window_mv).all():
         return "gap"
     low, high = window_mv.min(), window_mv.max()
-    if high - low < 0.05:  # less than any QRS complex
+    if high - low < _LEAST_SPAN_MV:
         return "flat"
-    if len(runs(np.diff(window_mv) == 0, fs)):
-        return "gap"  # a recorder that loses the signal often repeats one value
+    if len(constant_parts(window_mv, fs)):
+        return "gap"
+    too_many = max(_MOST_TIPS_A_SECOND * len(window_mv) / fs, _FEWEST_CLIPPED_TIPS)
     for at_limit in (window_mv == low, window_mv == high):
-        # Peaks reach the very same value now and then, but not for long, nor at most beats.
-        often = len(runs(at_limit)) >= max(0.5 * len(window_mv) / fs, 5)
-        if often or len(runs(at_limit, 0.1 * fs)):
+        if len(runs(at_limit)) >= too_many or len(clipped_parts(at_limit, fs)):
             return "clipped"
     return None
 
@@ -26,22 +42,14 @@ def live_stretches(signal: np.ndarray, fs: float) -> Iterator[tuple[int, np.ndar
     """The first sample and the samples of each stretch of 2 s or more between dead ones.
 
     A stretch is dead if it is missing for over 50 ms, or flat for a second. A shorter gap is
-    bridged by a straight line.
+    bridged by a straight line. Clipping does not count, as clipped beats can still be timed.
     """
-    missing = ~np.isfinite(signal)
-    dead = np.zeros(len(signal), dtype=bool)
-    for mask, longest_s in ((missing, 0.05), (np.append(False, signal[1:] == signal[:-1]), 1)):
-        for start, end in runs(mask, longest_s * fs):
-            dead[max(start - 1, 0) : end] = True
-    for start, end in runs(~dead, 2 * fs - 1):
-        stretch, lost = signal[start:end], missing[start:end]
-        if lost.any():
-            stretch = np.interp(np.arange(end - start), np.flatnonzero(~lost), stretch[~lost])
+    is_missing = ~np.isfinite(signal)
+    missing = (missing_parts(is_missing, fs) - [1, 0]).clip(0)  # with the last sample before each
+    dead = covered(np.vstack([missing, constant_parts(signal, fs)]), len(signal))
+    for start, end in runs(~dead, _SHORTEST_LIVE_S * fs - 1):
+        stretch = signal[start:end]
+        if is_missing[start:end].any():
+            stretch = bridged(stretch)
         if np.ptp(stretch) > 0:
             yield int(start), stretch
-
-
-def runs(mask: np.ndarray, longer_than: float = 0) -> np.ndarray:
-    """The start and the end of each run of True, a row each."""
-    found = np.flatnonzero(np.diff(mask, prepend=False, append=False)).reshape(-1, 2)
-    return found[found[:, 1] - found[:, 0] > longer_than]

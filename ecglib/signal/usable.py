@@ -5,13 +5,22 @@ from itertools import pairwise
 
 import numpy as np
 
+from ecglib.data._gaps import bridged
+from ecglib.signal._faults import clipped_parts, constant_parts, covered, missing_parts, runs
 from ecglib.signal.qrs import detect_beats
-from ecglib.signal.quality import runs
 from ecglib.signal.waveform import around, band_pass, resample
 
 FS = 250
 BLOCK_S, WINDOW_S, SHORTEST_S = 1800, 5, 3
 LEAST_LIKENESS = 0.75  # peaks that are picked out of noise resemble each other by about a half
+
+_RECOVERY_S = 0.2  # an amplifier needs a moment after clipping, so this is left out on each side
+_CUT_TIP_S = 0.008  # a true R peak does not hold its value for this long
+_MOST_TIPS_A_SECOND, _MOST_TIPS = 0.1, 5  # more cut tips than both of these are no accident
+_SHAPE_BAND_HZ = (3, 30)  # keeps the QRS complex, and drops wander and hum
+# In samples on each side of a beat: all that is compared, its QRS complex, and that one's tip.
+_REACH, _QRS, _TIP = 40, 20, 15
+_LEAST_SHARE_IN_QRS = 0.62  # of the energy within reach; a steady hum has a half there
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,9 +45,7 @@ class Survey:
 def survey(signal_mv: np.ndarray, fs: float) -> Survey:
     """Find the faults, and the beats between them."""
     faults, tips_clipped = _dead_parts(signal_mv, fs)
-    dead = np.zeros(len(signal_mv), dtype=bool)
-    for start, end in np.vstack(list(faults.values())):
-        dead[start:end] = True
+    dead = covered(np.vstack(list(faults.values())), len(signal_mv))
     stretches, noisy = [], []
     for first, last in runs(~dead, SHORTEST_S * fs - 1):
         edges = np.linspace(first, last, int((last - first) / fs / BLOCK_S - 0.1) + 2).astype(int)
@@ -49,23 +56,15 @@ def survey(signal_mv: np.ndarray, fs: float) -> Survey:
     return Survey(stretches, faults | {"noisy": np.reshape(noisy, (-1, 2))}, tips_clipped)
 
 
-def bridged(signal_mv: np.ndarray) -> np.ndarray:
-    """A stretch in full precision, with a straight line across each of its short gaps."""
-    signal, kept = signal_mv.astype(float), np.isfinite(signal_mv)
-    if kept.all():
-        return signal
-    return np.interp(np.arange(len(signal)), np.flatnonzero(kept), signal[kept])
-
-
 def _dead_parts(signal: np.ndarray, fs: float) -> tuple[dict[str, np.ndarray], bool]:
-    missing = runs(np.isnan(signal), 0.05 * fs)
-    flat = runs(signal[1:] == signal[:-1], fs) + np.array([0, 1])
+    missing = missing_parts(np.isnan(signal), fs)
+    flat = constant_parts(signal, fs)
     low, high = np.fmin.reduce(signal), np.fmax.reduce(signal)
     at_limit = ((signal == low) | (signal == high)) & (low < high)
-    # An amplifier needs a moment to recover, so a little more is left out on each side.
-    margin = np.array([-1, 1]) * round(0.2 * fs)
-    clipped = (runs(at_limit, 0.1 * fs) + margin).clip(0, len(signal))
-    tips = len(runs(at_limit, max(0.008 * fs, 1))) > max(5, 0.1 * len(signal) / fs)
+    margin = np.array([-1, 1]) * round(_RECOVERY_S * fs)
+    clipped = (clipped_parts(at_limit, fs) + margin).clip(0, len(signal))
+    cut_tips = len(runs(at_limit, max(_CUT_TIP_S * fs, 1)))
+    tips = cut_tips > max(_MOST_TIPS, _MOST_TIPS_A_SECOND * len(signal) / fs)
     return {"missing": missing, "flat": flat, "clipped": clipped}, bool(tips)
 
 
@@ -79,11 +78,9 @@ def _beats_and_noise(
     except ValueError:  # nothing in it moves
         time_s = np.empty(0)
     peaks = np.round(time_s * FS).astype(int).clip(0, len(even) - 1)
-    waves = around(band_pass(even, FS, 3, 30), peaks, 40, 41)
-    likeness, points_up = (
-        _likeness(waves),
-        np.sum(waves[:, 25:56] ** 2 * waves[:, 25:56], axis=1) > 0,
-    )
+    waves = around(band_pass(even, FS, *_SHAPE_BAND_HZ), peaks, _REACH, _REACH + 1)
+    likeness, tips = _likeness(waves), waves[:, _REACH - _TIP : _REACH + _TIP + 1]
+    points_up = np.sum(tips**2 * tips, axis=1) > 0
     edges_s = np.linspace(0, len(signal) / fs, max(int(len(signal) / fs / WINDOW_S), 1) + 1)
     bounds = np.searchsorted(time_s, edges_s)
     clear = np.array(
@@ -110,5 +107,5 @@ def _likeness(waves: np.ndarray) -> np.ndarray:
         match = np.einsum("ij,ij->i", shapes[lag:], shapes[:-lag])
         best[lag:] = np.maximum(best[lag:], match)
         best[:-lag] = np.maximum(best[:-lag], match)
-    stands_out = np.sum(shapes[:, 20:61] ** 2, axis=1) > 0.62
-    return best * stands_out
+    in_qrs = np.sum(shapes[:, _REACH - _QRS : _REACH + _QRS + 1] ** 2, axis=1)
+    return best * (in_qrs > _LEAST_SHARE_IN_QRS)

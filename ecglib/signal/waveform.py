@@ -7,13 +7,43 @@ from functools import lru_cache
 import numpy as np
 from scipy.signal import butter, resample_poly, sosfiltfilt
 
+from ecglib import _checks
 from ecglib.data.records import Beats, Ecg
 
 
 def band_pass(
     signal: np.ndarray, fs: float, low_hz: float = 0.5, high_hz: float = 40, order: int = 4
 ) -> np.ndarray:
-    """Keep one band. A Butterworth filter runs forwards and backwards, so no wave is delayed."""
+    """Keep one band. A Butterworth filter runs forwards and backwards, so no wave is delayed.
+
+    Parameters
+    ----------
+    signal : array of shape (samples,) or (samples, leads)
+        In any unit, with no NaN.
+    fs : float
+        The sampling rate, in Hz.
+    low_hz, high_hz : float
+        The edges of the band, in Hz. The defaults remove baseline wander and mains hum.
+    order : int
+        Of the filter, an even number. A higher one has steeper edges, and rings for longer.
+
+    Returns
+    -------
+    array
+        Of the signal's shape, and in its unit.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from ecglib import band_pass
+    >>> time_s = np.arange(3600) / 360
+    >>> wave, drift = np.sin(2 * np.pi * 10 * time_s), 0.5 * time_s
+    >>> error = band_pass(wave + drift, fs=360) - wave
+    >>> bool(np.abs(error[1000:-1000]).max() < 0.01)
+    True
+    """
+    signal = _checks.numbers("signal", signal)
+    _checks.number(fs=fs, low_hz=low_hz, high_hz=high_hz, order=order)
     if not 0 < low_hz < high_hz < fs / 2:
         raise ValueError(f"A band of {low_hz}–{high_hz} Hz does not fit a rate of {fs} Hz.")
     return sosfiltfilt(_butterworth(fs, low_hz, high_hz, order), signal, axis=0)
@@ -25,7 +55,30 @@ def _butterworth(fs: float, low_hz: float, high_hz: float, order: int) -> np.nda
 
 
 def resample(signal: np.ndarray, fs: float, new_fs: float) -> np.ndarray:
-    """Change the rate along the first axis, filtering out what the new rate cannot hold."""
+    """Change the sampling rate, filtering out what the new rate cannot hold.
+
+    Parameters
+    ----------
+    signal : array of shape (samples,) or (samples, leads)
+        In any unit.
+    fs, new_fs : float
+        The rate that it has and the one that it is to have, in Hz.
+
+    Returns
+    -------
+    array
+        The same seconds at the new rate, in the signal's unit.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from ecglib import resample
+    >>> resample(np.zeros((3600, 2)), fs=360, new_fs=128).shape
+    (1280, 2)
+    """
+    signal = _checks.numbers("signal", signal)
+    _checks.rate("fs", fs)
+    _checks.rate("new_fs", new_fs)
     ratio = Fraction(new_fs / fs).limit_denominator(2000)
     return resample_poly(signal, ratio.numerator, ratio.denominator, padtype="edge")
 
@@ -47,10 +100,38 @@ def around(signal: np.ndarray, peaks: np.ndarray, before: int, after: int) -> np
 def cut_beats(
     ecg: Ecg, beats: Beats, before_s: float = 0.25, after_s: float = 0.45
 ) -> tuple[np.ndarray, np.ndarray]:
-    """The first lead around each beat, less its median, and the beats' symbols.
+    """Cut the first lead around each beat, and take away each piece's median.
 
     A beat too near an end of the signal is left out.
+
+    Parameters
+    ----------
+    ecg : Ecg
+        The waveform.
+    beats : Beats
+        The beats of the same recording.
+    before_s, after_s : float
+        How far a piece reaches on each side of its R peak, in seconds.
+
+    Returns
+    -------
+    waves : array of shape (beats, samples)
+        In mV.
+    symbols : array of str
+        The WFDB code of each.
+
+    Examples
+    --------
+    >>> from ecglib import Source, cut_beats
+    >>> source = Source(simulated=True)
+    >>> (beats,) = source.beats("mitdb", ["103"])
+    >>> waves, symbols = cut_beats(source.ecg("mitdb", "103", seconds=10), beats)
+    >>> waves.shape == (len(symbols), 252)  # 0.7 s at 360 Hz
+    True
     """
+    _checks.instance("ecg", ecg, Ecg)
+    _checks.instance("beats", beats, Beats)
+    _checks.number(before_s=before_s, after_s=after_s)
     if ecg.person != beats.person:
         raise ValueError(f"The ECG is {ecg.person}'s, but the beats are {beats.person}'s.")
     offsets = np.arange(-round(before_s * ecg.fs), round(after_s * ecg.fs))

@@ -7,7 +7,7 @@ from sklearn.metrics import roc_auc_score
 from ecglib.data import cohorts
 from ecglib.data.simulator import simulate_beats, simulate_ecg
 from ecglib.data.source import Source
-from ecglib.signal.rr import normal_intervals
+from ecglib.papers.botros.segments import normal_intervals
 from ecglib.signal.waveform import cut_beats
 
 

@@ -11,7 +11,7 @@ from ecglib.data.cohorts import PATIENTS, TWELVE_LEADS
 from ecglib.data.leads import LEADS
 from ecglib.data.source import Source
 from ecglib.data.twelve_leads import read_twelve_leads
-from ecglib.signal.recordings import load_recordings, to_length
+from ecglib.papers.sallem.recordings import load_recordings, to_length
 
 
 def tones(fs, seconds=4):

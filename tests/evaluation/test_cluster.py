@@ -17,12 +17,12 @@ from ecglib import EcgError
 from ecglib.data.source import Source
 from ecglib.evaluation import cluster
 from ecglib.evaluation.folds import out_of_fold
-from ecglib.evaluation.held_out import Trial, run_trials
 from ecglib.evaluation.splits import random_folds
-from ecglib.models.vgg import VggEcg
+from ecglib.papers.belguermi.aami_beats import load_waves
+from ecglib.papers.sallem.network import VggEcg
+from ecglib.papers.sallem.recordings import load_recordings
+from ecglib.papers.sallem.trials import Trial, run_trials
 from ecglib.runner.cli import main
-from ecglib.signal.aami import load_waves
-from ecglib.signal.recordings import load_recordings
 
 pytestmark = [pytest.mark.extra, pytest.mark.skipif(os.name == "nt", reason="uses POSIX signals")]
 
@@ -126,7 +126,7 @@ def test_results_match_a_local_run_and_workers_read_their_own_data(dask, tmp_pat
     trials = {n: Trial(VggEcg(2, 2, random_state=n), some, some, {"test": some}) for n in (0, 1)}
 
     def results():
-        networks = [result["test"] for result in run_trials(trials).values()]
+        networks = [result.chances["test"] for result in run_trials(trials).values()]
         return out_of_fold(forest, waves, y, random_folds(y)).probabilities, np.array(networks)
 
     local = results()

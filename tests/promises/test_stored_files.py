@@ -1,6 +1,7 @@
 """What users stored with a release opens, whole."""
 
 import json
+import re
 
 import pytest
 
@@ -42,6 +43,19 @@ def test_notebooks_keep_their_outputs(released_book):
 def test_check_uses_a_released_baseline_and_its_tolerances(released_book, capsys):
     assert main(["check", "reading_an_ecg", "--data", "simulated"]) == 0
     assert "within tolerance" in capsys.readouterr().out
+
+
+def test_init_restores_a_chapter_to_its_place_in_an_older_copy(released_book):
+    before = {path: path.read_bytes() for path in released_book.files()}
+    lost = [released_book.page("harper").with_suffix(kind) for kind in (".py", ".ipynb")]
+    for path in lost:
+        path.unlink()
+    assert main(["init", "."]) == 0
+    assert len([path for path in released_book.files() if path.name == "harper.py"]) == 1
+    assert [p for p, content in before.items() if p not in lost and p.read_bytes() != content] == []
+    assert pairing.has_stored_outputs(released_book.book, "harper")
+    links = re.findall(r"\]\(([\w./]+)", lost[0].read_text(encoding="utf-8"))
+    assert (len(links) > 5, [x for x in links if not (lost[0].parent / x).exists()]) == (True, [])
 
 
 @pytest.mark.extra

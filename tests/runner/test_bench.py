@@ -34,4 +34,4 @@ def test_a_missing_peer_names_the_extra(monkeypatch, capsys):
 
 def test_the_manual_shows_the_recorded_run(checkout):
     made = page.speed_page(read_json(checkout.results / "bench.json"), checkout)
-    assert made == (checkout.book / "speed.md").read_text(encoding="utf-8")
+    assert made == (checkout.book / "manual/speed.md").read_text(encoding="utf-8")

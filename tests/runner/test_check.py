@@ -7,7 +7,7 @@ import pytest
 from ecglib.evaluation.intervals import Estimate
 from ecglib.runner.check import compare, tolerance
 from ecglib.runner.cli import main
-from ecglib.runner.results import Results, read_json, write_results
+from ecglib.runner.results import Results, read_json, write_json, write_results
 
 
 def results(**values):
@@ -39,6 +39,20 @@ def test_tolerances_come_from_the_spread_over_seeds(toy):
     assert main(["calibrate", "--data", "simulated", "--seeds", "3"]) == 0
     stored = read_json(toy.book / "tolerances.json")["chapters"]["toy"]["simulated"]
     assert stored == {"seeds": [0, 1, 2], "metrics": {"score": 0.3}}  # from 1.0, 1.1 and 1.2
+
+
+def test_a_baseline_of_this_processor_is_preferred_until_the_chapter_is_saved(toy, monkeypatch):
+    monkeypatch.setattr("ecglib.runner.provenance._blas_routines", lambda: "mine")
+    allowed = {"toy": {"simulated": {"metrics": {"score": 0.1}}}}
+    write_json(toy.book / "tolerances.json", {"format": 1, "chapters": allowed})
+    write_results(toy.results / "toy.simulated.json", results(score=5.0))
+    write_results(toy.results / "toy.simulated.theirs.json", results(score=1.0))
+    assert main(["check", "--data", "simulated"]) == 1
+    write_results(toy.results / "toy.simulated.mine.json", results(score=1.0))
+    assert main(["check", "--data", "simulated"]) == 0
+    monkeypatch.setattr("ecglib.runner.build.render", lambda *_: None)
+    assert main(["build", "--data", "simulated", "--save"]) == 0
+    assert [path.name for path in toy.results.iterdir()] == ["toy.simulated.json"]
 
 
 def test_check_fails_when_a_method_is_broken(checkout, tmp_path, edit, python):

@@ -8,29 +8,31 @@ import subprocess
 import pytest
 
 from ecglib.data.source import Source
+from ecglib.notebook._page import keep_uploads
 from ecglib.report.example import example_file
 from ecglib.runner import pairing
 from ecglib.runner.cli import main
-from ecglib.runner.page import keep_uploads
 from ecglib.runner.project import Project
 
 
 def solutions_in(project):
-    return [p.name for p in project.book.glob("*.*py*") if b'"solution"' in p.read_bytes()]
+    return [p.name for p in project.book.rglob("*.*py*") if b'"solution"' in p.read_bytes()]
 
 
 def test_init_keeps_a_students_edits_and_restores_what_is_missing(tmp_path, checkout, capsys):
     mine = Project(tmp_path / "my bøok")
     assert main(["init", str(mine.root)]) == 0
     assert solutions_in(mine)
-    for name in ("harper.ipynb", "glossary.md"):
+    for name in ("reports/harper.ipynb", "manual/glossary.md"):
         assert (mine.book / name).read_bytes() == (checkout.book / name).read_bytes()
-    for name in ("harper.py", "glossary.md"):
+    for name in ("reports/harper.py", "manual/glossary.md"):
         (mine.book / name).write_text("# mine")
-    (mine.book / "data.md").unlink()
+    (mine.book / "manual/data.md").unlink()
     assert main(["init", str(mine.root)]) == 0
-    assert [(mine.book / n).read_text() for n in ("harper.py", "glossary.md")] == ["# mine"] * 2
-    assert (mine.book / "data.md").exists()
+    assert [(mine.book / n).read_text() for n in ("reports/harper.py", "manual/glossary.md")] == [
+        "# mine"
+    ] * 2
+    assert (mine.book / "manual/data.md").exists()
     assert main(["init", str(mine.root), "--no-solutions"]) == 2
     assert "with its solutions" in capsys.readouterr().err
 
@@ -39,7 +41,7 @@ def test_without_solutions_the_stored_outputs_still_count(tmp_path):
     assert main(["init", str(tmp_path / "class"), "--no-solutions"]) == 0
     copy = Project(tmp_path / "class")
     assert solutions_in(copy) == []
-    assert "# your code here" in (copy.book / "harper.py").read_text(encoding="utf-8")
+    assert "# your code here" in (copy.book / "reports/harper.py").read_text(encoding="utf-8")
     assert all(pairing.has_stored_outputs(copy.book, name) for name in copy.chapters())
 
 
@@ -86,7 +88,7 @@ def test_installed_elsewhere_it_builds_and_reports(origin, checkout, tmp_path, p
     before = {path: path.read_bytes() for path in mine.rglob("*.*")}
     ecgbook("build", "reading_an_ecg", "comparison")
     assert {path: path.read_bytes() for path in before} == before
-    page = (mine / "_build/html/book/harper.html").read_text(encoding="utf-8")
+    page = (mine / "_build/html/book/reports/harper.html").read_text(encoding="utf-8")
     assert ("tag_solution" in page) == (origin == "wheel")
     shutil.copy(example_file(Source()), mine / "mön ecg.csv")
     found = json.loads(ecgbook("report", "mön ecg.csv", "--json", "--out", "é.html"))

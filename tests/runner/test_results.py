@@ -6,7 +6,8 @@ import pytest
 
 from ecglib.errors import EcgError
 from ecglib.evaluation.intervals import Estimate
-from ecglib.runner import chapter, page
+from ecglib.notebook import _page as page
+from ecglib.notebook import _run as chapter
 from ecglib.runner.results import Results, read_results, write_results
 
 

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from ecglib.data.source import Source
-from ecglib.evaluation.annotated import count_matches
+from ecglib.evaluation.detections import count_matches
 from ecglib.signal import qrs
 from ecglib.signal.qrs import detect_beats
 from ecglib.signal.waveform import resample

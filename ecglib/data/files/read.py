@@ -2,8 +2,10 @@
 
 import math
 import os
+from numbers import Integral
 from pathlib import Path
 
+from ecglib import _checks
 from ecglib.data.files import edf, text, wfdb_record
 from ecglib.data.files.decoding import encoding_of
 from ecglib.data.files.recording import MOST_BYTES, Recording, printable
@@ -20,11 +22,41 @@ _OTHER_FORMATS = {
 def read_recording(
     path: str | os.PathLike[str], fs: float | None = None, lead: str | None = None
 ) -> Recording:
-    """Read an ECG in mV, or RR intervals in seconds, from WFDB, EDF or text.
+    """Read an ECG, or a list of RR intervals, from a WFDB, EDF or text file.
 
-    ``fs`` is the rate in Hz, for a file that does not give one. ``lead`` picks a channel, by name
-    or by number from 1. A file that is damaged, ambiguous or too large raises ``EcgError``.
+    Parameters
+    ----------
+    path : str or Path
+        The file. For WFDB, give the header, the signal file or the bare name of the record.
+    fs : float, optional
+        The sampling rate in Hz, for a file that does not give one.
+    lead : str, optional
+        A channel, by name or by number from 1. The default is II, then I, then the first ECG.
+
+    Returns
+    -------
+    Recording
+        One lead in mV, or the intervals in seconds, with a note on each thing that was inferred.
+
+    Raises
+    ------
+    EcgError
+        If the file is damaged, ambiguous or too large.
+
+    Examples
+    --------
+    >>> from pathlib import Path
+    >>> from ecglib import read_recording
+    >>> _ = Path("strap.csv").write_text("RR (ms)\\n" + "800\\n840\\n" * 30)
+    >>> recording = read_recording("strap.csv")
+    >>> recording.kind, recording.rr_s[:2].tolist()
+    ('rr', [0.8, 0.84])
     """
+    _checks.path("path", path)
+    if fs is not None:
+        _checks.number(fs=fs)
+    if not isinstance(lead, str | Integral | None):
+        raise _checks.wrong_type("lead", "a channel's name or number", lead)
     if fs is not None and not 0 < fs < math.inf:
         raise RecordingError(f"--fs must be a rate in Hz above zero, not {fs}.")
     try:

@@ -24,17 +24,39 @@ _OTHER = re.compile(
 
 @dataclass(frozen=True, eq=False)
 class Recording:
-    """One lead of an ECG, or a list of RR intervals, and how the file was understood."""
+    """One lead of an ECG, or a list of RR intervals, and how the file was understood.
 
-    kind: str  # "ecg" or "rr"
-    signal_mv: np.ndarray | None = None  # one value a sample; NaN where the file has none
+    Attributes
+    ----------
+    kind : str
+        "ecg" or "rr".
+    signal_mv : array of shape (samples,), or None
+        The lead in mV, with NaN where the file has no value.
+    fs : float or None
+        Its sampling rate, in Hz.
+    rr_s : array or None
+        The intervals of a list, in seconds.
+    lead : str or None
+        The name of the channel that was read.
+    mv_per_unit : float
+        What the file's values were multiplied by.
+    calibrated : bool
+        False for raw counts, whose size nobody knows. A beat is then scaled to span 1 mV.
+    twelve_mv : array of shape (samples, 12), or None
+        The first 10 s of the twelve leads in mV, if the file has them.
+    notes, warnings : list of str
+        What had to be inferred, and what is odd.
+    """
+
+    kind: str
+    signal_mv: np.ndarray | None = None
     fs: float | None = None
     rr_s: np.ndarray | None = None
     lead: str | None = None
-    mv_per_unit: float = 1.0  # what the file's values were multiplied by
-    calibrated: bool = True  # False for raw counts, whose size in mV nobody knows
-    twelve_mv: np.ndarray | None = None  # the first 10 s of ``LEADS``, if the file has them
-    notes: list[str] = field(default_factory=list)  # each thing that was inferred
+    mv_per_unit: float = 1.0
+    calibrated: bool = True
+    twelve_mv: np.ndarray | None = None
+    notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
 
 

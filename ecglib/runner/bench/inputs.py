@@ -8,7 +8,7 @@ from ecglib.data.databases import beat_files, signal_files
 from ecglib.data.diagnoses import CODES
 from ecglib.data.records import Beats
 from ecglib.data.source import open_source
-from ecglib.signal.aami import FS, normalise
+from ecglib.papers.belguermi.aami_beats import FS, normalise
 from ecglib.signal.waveform import around, resample
 
 RECORD = "105"  # a noisy one, from the half that the beat detector was not tuned on

@@ -60,13 +60,13 @@ def growth_table(rows: Rows) -> str:
 
 def update_speed_page(project: Project) -> None:
     """Bring the page's tables up to date, in a book that has the page."""
-    recorded, path = project.results / "bench.json", project.book / "speed.md"
+    recorded, path = project.results / "bench.json", project.page("speed").with_suffix(".md")
     if recorded.exists() and path.exists():
         write_text(path, speed_page(read_json(recorded), project))
 
 
 def speed_page(recorded: dict[str, Any], project: Project) -> str:
-    """``book/speed.md``, with the part below each of its marks made from the recorded runs."""
+    """The page about speed, with the part below each of its marks made from the recorded runs."""
     hardware = "{processor}, {cores} cores, {system}".format(**recorded["provenance"]["hardware"])
     parts = {
         "hardware": f"Measured on: {hardware}.\n",
@@ -75,7 +75,7 @@ def speed_page(recorded: dict[str, Any], project: Project) -> str:
         "chapters": _chapters_table(project),
         "paper": _paper_table(recorded["races"]),
     }
-    text = (project.book / "speed.md").read_text(encoding="utf-8")
+    text = project.page("speed").with_suffix(".md").read_text(encoding="utf-8")
     return re.sub(
         r"(<!-- (\w+) -->\n).*?(<!-- /\2 -->)",
         lambda mark: f"{mark[1]}\n{parts[mark[2]]}\n{mark[3]}",

@@ -9,15 +9,15 @@ import pandas as pd
 
 from ecglib.data.diagnoses import CLASSES, CODES, weights
 from ecglib.errors import EcgError
-from ecglib.evaluation.annotated import count_matches, detection_counts
-from ecglib.evaluation.challenge import challenge_score
+from ecglib.evaluation.detections import count_matches, detection_counts
+from ecglib.papers.belguermi.aami_beats import FS
+from ecglib.papers.belguermi.stockwell import beat_images
+from ecglib.papers.rosa.features import leader_features, modwt_energies
+from ecglib.papers.sallem.challenge_scores import challenge_score
 from ecglib.runner.bench.inputs import Inputs, random_diagnoses
 from ecglib.runner.bench.timing import Race, agreement
-from ecglib.signal.aami import FS
-from ecglib.signal.harper_features import leader_features, modwt_energies
 from ecglib.signal.hrv import hrv_features
 from ecglib.signal.qrs import detect_beats
-from ecglib.signal.stockwell import beat_images
 
 
 def stockwell(inputs: Inputs) -> Iterator[Race]:

@@ -9,14 +9,16 @@ import keras
 import numpy as np
 from keras import layers
 
-from ecglib.models import image_cnn, rr_cnn, vgg
+import ecglib.papers.belguermi.network as belguermi
+import ecglib.papers.botros.network as botros
+import ecglib.papers.sallem.network as sallem
 from ecglib.runner.bench.inputs import Inputs
 from ecglib.runner.bench.timing import Race, agreement, seconds
 
 STOCK = {
-    rr_cnn.PairMax: lambda: layers.MaxPooling1D(2),
-    image_cnn.SquareMax: lambda: layers.MaxPooling2D(2),
-    vgg.PairMean: lambda: layers.AveragePooling1D(2),
+    botros.PairMax: lambda: layers.MaxPooling1D(2),
+    belguermi.SquareMax: lambda: layers.MaxPooling2D(2),
+    sallem.PairMean: lambda: layers.AveragePooling1D(2),
 }
 
 
@@ -35,9 +37,9 @@ class Network:
 
 
 NETWORKS = {
-    "heart_failure_rr": Network(rr_cnn.build_network, "categorical_crossentropy", 128, 12),
-    "beats_stockwell": Network(image_cnn.build_network, "categorical_crossentropy", 32, 2),
-    "twelve_lead": Network(vgg.build_vgg, "binary_crossentropy", 32, 1),
+    "heart_failure_rr": Network(botros.build_network, "categorical_crossentropy", 128, 12),
+    "beats_stockwell": Network(belguermi.build_network, "categorical_crossentropy", 32, 2),
+    "twelve_lead": Network(sallem.build_vgg, "binary_crossentropy", 32, 1),
 }
 
 

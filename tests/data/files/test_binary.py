@@ -4,9 +4,9 @@ import edfio
 import numpy as np
 import pytest
 import wfdb
+from ecglib.report.findings import analyse
 
 from ecglib import EcgError, read_recording
-from ecglib.report.findings import analyse
 
 
 def write_edf(path, ecg_mv, kind=edfio.Edf, signal=edfio.EdfSignal):

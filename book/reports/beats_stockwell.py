@@ -1,0 +1,1083 @@
+# ---
+# jupyter:
+#   jupytext:
+#     formats: ipynb,py:percent
+#     notebook_metadata_filter: -jupytext.text_representation
+#   kernelspec:
+#     display_name: Python 3
+#     language: python
+#     name: python3
+# ---
+
+# %% [markdown]
+# # Heartbeats as time-frequency images
+#
+# A day's ECG holds about 100,000 beats, and a doctor wants to know how many were abnormal, and in
+# what way. A standard of the Association for the Advancement of Medical Instrumentation (AAMI)
+# sorts them by where they began:
+#
+# | Class | The beat began | How it looks |
+# |---|---|---|
+# | **N** | in the sinus node, or came late as a stand-in for it | the person's usual beat, even if that is wide |
+# | **S**, supraventricular | early, in or near the atria | the usual QRS complex, but early, after an altered P wave or none |
+# | **V**, ventricular | in the ventricles | a wide, unusual QRS complex, most often early |
+# | **F**, fusion | in the sinus node and the ventricles at once | between N and V |
+#
+# [Belguermi, Moukadem and Courbot](../manual/references.md#papers) turn each beat into an image, and give it
+# to a network made for images. They report finding nearly every S beat of patients whom the network
+# had never seen, where other careful work finds between three in four and nine in ten. We rebuild
+# their method, test that claim, and then build a classifier of our own.
+#
+# **You will learn to**
+#
+# - compute the short-time Fourier transform and the Stockwell transform from their definition;
+# - choose a window by optimisation, and see how such a choice can leak a label;
+# - train a two-dimensional convolutional network on rare classes;
+# - describe a beat against the other beats of the same person.
+#
+# **Before you start:** read [Testing on new people](../lessons/02_testing_on_new_people.ipynb).
+# [The last chapter](heart_failure_rr.ipynb) introduces convolutional networks and forests. It helps
+# to have met the Fourier transform.
+#
+# **Time:** about two hours to read and try. The code runs in under three minutes on two cores.
+#
+# To be that fast, the page takes the first ten minutes of each record, and trains tiny networks.
+# Each table also shows the **recorded reference run** of this same notebook, on whole records. Our
+# conclusions rest on that run.
+
+# %% tags=["parameters"]
+profile = "quick"
+data = "auto"  # "real", "simulated", or "auto": real if it can be reached
+seed = 0
+minutes = 10  # of each record
+incart = False  # also train on the signals of the INCART database
+beat_step = 5  # the networks get one beat in this many
+search_beats = 60  # the search for a window looks at this many beats,
+generations = 6  # for this many rounds
+width = 4  # filters in the network's first layer; the paper has 64
+thin = 12  # an epoch takes one N beat in this many
+momentum = 0.9
+epochs_mixed = 3
+epochs_ds2 = 5
+mixed_folds_run = 1  # how many of the paper's five folds are trained
+ds1_folds = 3  # folds for choosing our own model
+trees = 40
+resume = False  # keep finished folds on disk, for long runs
+
+# %%
+import numpy as np
+import pandas as pd
+
+from ecglib.data.cohorts import DS1, DS2, INCART
+from ecglib.data.papers import paper_figures
+from ecglib.notebook import check_answer, explore, say, show, show_table, start
+from ecglib.papers.belguermi import aami_beats
+from ecglib.papers.belguermi import plots as beat_plots
+from ecglib.plots import ecg as ecg_plots
+from ecglib.plots import scores as score_plots
+
+run = start("beats_stockwell", profile, data)
+reference, paper = run.reference, paper_figures("beats_stockwell")
+
+# %% [markdown]
+# ## The data
+#
+# The paper uses two [PhysioNet databases](../manual/references.md#data) of half-hour recordings with a label
+# on every beat: `mitdb`, and the St Petersburg database `incartdb`, or INCART.
+# [De Chazal and colleagues (2004)](../manual/references.md#papers) divided the 44 records of `mitdb` that
+# have no pacemaker into a training half, **DS1**, and a test half, **DS2**. Most later work keeps
+# their division.
+
+# %%
+names = [("mitdb", record) for record in DS1 + DS2] + [("incartdb", record) for record in INCART]
+annotations = run.source.beats("mitdb", DS1 + DS2) + run.source.beats("incartdb", INCART)
+used = names if incart else names[:44]
+ecgs = [run.source.ecg(database, record, 60 * minutes) for database, record in used]
+classes = list(aami_beats.CLASSES)
+aami_beats.CLASSES  # the databases' own symbols in each class
+
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
+groups = {"DS1": annotations[:22], "DS2": annotations[22:44], "INCART": annotations[44:]}
+census = (
+    pd.DataFrame(
+        {
+            title: pd.Series(
+                aami_beats.aami_classes(np.concatenate([b.symbols for b in group]))
+            ).value_counts()
+            for title, group in groups.items()
+        }
+    )
+    .loc[classes]
+    .astype(int)
+)
+for label in classes:
+    run.record(f"beats.{label}", census.loc[label].sum())
+run.keep("incart", "trained on" if incart else "left out: its annotations were only counted")
+census.loc["people"] = [len({beats.person for beats in group}) for group in groups.values()]
+show_table(
+    census.T.map("{:,}".format), f"Annotated beats in the whole records ({run.source.kind} data)."
+)
+run.table(
+    {label: f"beats.{label}" for label in classes},
+    "All three together, beside Table 1 of the paper.",
+    ",.0f",
+)
+gap = max(
+    reference[f"beats.{c}"].value / paper["metrics"][f"beats.{c}"]["value"] - 1 for c in classes
+)
+say(
+    f"Our recorded counts are at most {gap:.1%} above the paper's. Our guess is that it dropped the "
+    "beats at the ends of each record, which we keep."
+)
+
+# %% [markdown]
+# **Our recorded runs leave INCART out.** We had its annotations, but not its signals. The `paper`
+# [profile](../manual/profiles.md) downloads them, resamples them from 257 to 360 Hz, and trains on them as
+# the paper does.
+#
+# Nine beats in ten are N, so a model that always says N is right nine times in ten. Keep that in
+# mind whenever you see an accuracy. Here is a stretch with an S beat, marked `A` for atrial, and
+# one with V and F beats.
+
+# %%
+for record, symbol, what in [("209", "A", "an S beat"), ("208", "F", "V and F beats")]:
+    ecg, beats = ecgs[DS1.index(record)], annotations[DS1.index(record)]
+    begin_s = beats.time_s[(beats.symbols == symbol) & (beats.time_s > 10)][0] - 3
+    figure = ecg_plots.traces({ecg.person: ecg.signal_mv[:, 0]}, ecg.fs, begin_s, beats=beats)
+    show(
+        figure,
+        f"Six seconds with {what}.",
+        alt=f"An ECG with a label above each beat, among them {what}",
+    )
+
+# %% [markdown]
+# ## The method, step by step
+#
+# ### Cutting and normalising
+#
+# Each beat is 400 samples of lead II around its annotated R peak: 1.1 s at 360 Hz. The paper's
+# equation 1 takes away its mean $\mu$, and divides by its range:
+#
+# $$\bar x = \frac{x - \mu}{x_{\max} - x_{\min}}.$$
+
+# %%
+X, y, number = aami_beats.paper_beats(ecgs, annotations[: len(ecgs)])  # one row a beat
+records = np.array([record for _, record in used])[number]
+people = np.array([ecg.person for ecg in ecgs])[number]
+in_ds1, in_ds2, fs = np.isin(records, DS1), np.isin(records, DS2), aami_beats.FS
+
+peak = round(annotations[0].time_s[5] * fs)
+x = ecgs[0].signal_mv[peak - 200 : peak + 200, 0]
+assert np.allclose((x - x.mean()) / (x.max() - x.min()), X[5], atol=1e-6)
+
+
+# %%
+def sample(rows, count):
+    return np.random.default_rng(seed).permutation(X[rows])[:count]
+
+
+show(
+    beat_plots.overlaid({label: sample(in_ds1 & (y == label), 25) for label in classes}),
+    "Beats of each class, drawn at random from DS1.",
+    alt="N and S beats have the same narrow spike; V beats are wide and varied; F lies between",
+)
+
+# %% [markdown]
+# V beats stand out by their shape. S beats look like N beats, apart from the neighbours that crowd
+# in at the edges. That will matter.
+#
+# ### One pixel
+#
+# A Fourier transform tells which frequencies a signal holds, but not when. To learn both, look at
+# the signal through a **window** $w$ centred on the time $t$, and measure how well what you see
+# matches a wave of frequency $f$. This is the paper's equation 2:
+#
+# $$S(t, f) = \int x(\tau)\, w(\tau - t)\, e^{-2 \pi j f \tau}\, d\tau, \qquad w(u) = \frac{1}{\sigma \sqrt{2 \pi}}\, e^{-u^2 / 2 \sigma^2}.$$
+#
+# The complex wave $e^{-2 \pi j f \tau}$ is a cosine and a sine in one, so the magnitude $|S|$ does
+# not depend on where in its cycle the signal happens to be. The window is a bell curve of width
+# $\sigma$. For samples, the integral becomes a sum, with $d\tau = 1 / f_s$.
+
+# %%
+beat, tau = X[5], np.arange(400) / fs
+
+
+def bell(t, sigma):
+    return np.exp(-0.5 * ((tau - t) / sigma) ** 2) / (sigma * np.sqrt(2 * np.pi))
+
+
+def pixel(t, f, sigma):
+    return abs(np.sum(beat * bell(t, sigma) * np.exp(-2j * np.pi * f * tau)) / fs)
+
+
+# %%
+show(
+    beat_plots.one_pixel(beat, bell(tau[200], 0.1), np.exp(-2j * np.pi * 10 * tau)),
+    "The pixel at the R peak and 10 Hz: multiply the beat by each lower curve, and add up.",
+    alt="A bell-shaped window covers the QRS complex; below it, two waves swell and fade with it",
+)
+
+# %% [markdown]
+# ### Three windows
+#
+# A narrow window says precisely *when*, but holds too few cycles to say at what frequency. A wide
+# one does the opposite. The paper's three transforms differ only in how they strike that bargain:
+#
+# | Transform | Width $\sigma$, in seconds | |
+# |---|---|---|
+# | short-time Fourier (STFT) | $0.1$ | the same at all frequencies |
+# | [Stockwell](../manual/references.md#methods) | $1 / f$ | always one cycle, so narrow for fast waves |
+# | optimised Stockwell | $(m f^p + k) / f^r$ | four numbers to choose; it includes the other two |
+#
+# An image is a pixel for each of 120 frequencies from 0 to 60 Hz, and 30 times. At 0 Hz the
+# Stockwell window is infinitely wide, and by convention that row holds the beat's mean.
+
+# %%
+from ecglib import beat_images
+from ecglib.papers.belguermi.stockwell import FREQUENCIES_HZ, Window, column_times_s, named_window
+
+times = column_times_s(400, fs)
+by_hand = [[pixel(t, f, sigma=1 / f) for t in times] for f in FREQUENCIES_HZ[1:]]
+
+(image,) = beat_images([beat], fs, "stockwell")
+assert image.shape == (120, 30)
+assert np.allclose(image[1:], by_hand, atol=1e-6)
+
+# %% [markdown]
+# Every pixel is a weighted sum of the same 400 samples. So `beat_images` writes all the weights in
+# one matrix, and transforms hundreds of beats with a single matrix product.
+#
+# ### Choosing the window
+#
+# The paper chooses $m$, $p$, $k$ and $r$ so that the image's energy is packed into few pixels. Its
+# equation 3 scales the image to an energy of 1, and takes one over the sum of the pixels:
+#
+# $$C = \frac{\sqrt{\sum |S|^2}}{\sum |S|}.$$
+#
+# This **concentration** is 1 if a single pixel is lit, and $1/60$ if all 3,600 are equally bright.
+# Try to raise it yourself.
+
+# %%
+from ecglib.papers.belguermi.window_search import concentration, fit_window
+
+assert np.isclose(np.sqrt(np.sum(image**2)) / np.sum(image), concentration(image[None])[0])
+
+
+def draw_window(m=0.0, p=1.0, k=0.4, r=0.8):
+    both = {"Stockwell": named_window("stockwell"), "your window": Window(m, p, k, r)}
+    plain, yours = (concentration(beat_images([beat], fs, w))[0] for w in both.values())
+    caption = f"m = {m:g}, p = {p:g}, k = {k:g}, r = {r:g}: C goes from {plain:.4f} to {yours:.4f}."
+    show(
+        beat_plots.images({"beat": beat}, both),
+        caption,
+        alt="A narrower window sharpens the image in time",
+    )
+
+
+explore(draw_window, m=(0, 0.1, 0.01), p=(0, 2.5, 0.1), k=(0.02, 1.5, 0.02), r=(0, 1.2, 0.1))
+
+# %% [markdown]
+# The paper does not say how it searched, within what limits, or on which beats. We use
+# *differential evolution*, which keeps twenty candidates and breeds better ones from their
+# differences. Limits are needed, because a very wide window is also very low, and a search without
+# them simply fades most of the image out. We allow the widths that the plain transform has, from
+# 1/60 s to 2 s.
+#
+# The reference run searched once, on beats from DS1. Its result is stored in `ecglib`, and is what
+# `"optimised"` means from here on. This page repeats the search on a smaller scale.
+
+# %%
+found = fit_window(sample(in_ds1, search_beats), fs, generations, seed)
+titles = {"stft": "STFT", "stockwell": "Stockwell", "optimised": "optimised"}
+windows = {name: named_window(name) for name in titles}
+windows["optimised"]
+
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
+from dataclasses import asdict
+
+run.keep("window", asdict(found))
+shown = {titles[name]: window for name, window in windows.items()}
+show(
+    beat_plots.widths(shown | {"this page's search": found}),
+    "The width of each window.",
+    alt="The STFT's width is flat, Stockwell's falls with frequency, and the optimised one rises",
+)
+
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
+for name, window in (windows | {"found": found}).items():
+    run.record(
+        f"concentration.{name}", concentration(beat_images(X[in_ds1][::25], fs, window)).mean()
+    )
+run.table(
+    {
+        title: f"concentration.{name}"
+        for name, title in (titles | {"found": "each run's own search"}).items()
+    },
+    "Mean concentration over beats of DS1.",
+    ".4f",
+)
+
+# %%
+examples = {label: sample(in_ds1 & (y == label), 1)[0] for label in classes}
+show(
+    beat_plots.images(examples, shown),
+    "A beat of each class, and its three images. Each image runs from dark at zero to yellow at its own peak.",
+    alt="The STFT smears the QRS in time, Stockwell narrows it upwards, the optimised window leaves a small spot",
+)
+
+# %% [markdown]
+# The reference run's search turns Stockwell's rule upside down; this page's short one stops at a
+# poorer window. A beat's energy lies mostly in one brief event below 20 Hz, so a narrow window
+# there gathers it into a few columns, and a wide one above fades out the rest. The image is more
+# concentrated. Whether it is more *useful* is another question.
+#
+# ### The network
+#
+# A two-dimensional convolution slides a 3 × 3 kernel over an image, and pooling keeps the largest
+# of each 2 × 2 square. After each convolution comes **batch normalisation**, which rescales every
+# filter's output to a steady mean and spread, and so makes training easier. This is the paper's
+# Table 2.
+
+# %%
+import keras
+from keras import layers
+
+stack = [keras.Input((120, 30, 3))]
+for filters, pooling in [(64, "valid"), (64, "valid"), (128, None), (256, None), (256, "same")]:
+    stack += [
+        layers.Conv2D(filters, 3, padding="same", activation="relu"),
+        layers.BatchNormalization(),
+    ]
+    stack += [layers.MaxPooling2D(2, padding=pooling)] if pooling else []  # "same" rounds up
+stack += [layers.Flatten()]
+for units in (256, 128):
+    stack += [layers.Dense(units, "relu"), layers.BatchNormalization()]
+by_hand = keras.Sequential([*stack, layers.Dense(4, "softmax")])
+
+# %%
+from ecglib.papers.belguermi.network import ImageNetwork, as_pictures, build_network
+
+library = build_network(width=64)  # the same, with a pooling that trains faster
+library.set_weights(by_hand.get_weights())
+pictures = as_pictures(beat_images(X[:2], fs))  # scaled to a peak of 1, in three equal channels
+assert np.allclose(
+    library.predict_on_batch(pictures), by_hand.predict_on_batch(pictures), atol=1e-4
+)
+
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
+rows = [
+    (
+        type(layer).__name__,
+        " × ".join(map(str, layer.output.shape[1:])),
+        f"{layer.count_params():,}",
+    )
+    for layer in by_hand.layers
+    if not isinstance(layer, layers.BatchNormalization)
+]
+show_table(
+    pd.DataFrame(rows, index=range(1, len(rows) + 1), columns=["layer", "output", "weights"]),
+    f"The paper's network. With its batch normalisations, it has {by_hand.count_params():,} weights.",
+)
+
+# %% [markdown]
+# The paper trains by **stochastic gradient descent** (SGD): each batch of beats moves the weights
+# against the gradient of the loss, times a rate of 0.001. It stops after 100 epochs, or as soon as
+# the accuracy is above 98% on both the training beats and some held-out ones.
+#
+# At full width, one epoch over `mitdb` takes most of an hour on two cores. So **`quick` and
+# `reference` train a smaller network for less time**, and this page's columns will fall well short:
+#
+# - The reference network has an eighth of the paper's filters, and this page's a sixteenth.
+# - An epoch takes all the S, V and F beats, but only one N beat in `thin`, drawn afresh. The
+#   network then thinks N rarer than it is, so we multiply its odds for N by `thin` when it
+#   predicts. Test beats are never thinned by class.
+# - There are fewer epochs, and *momentum* makes up for some of that: each step keeps nine tenths of
+#   the last.
+#
+# ## The paper's protocol
+#
+# The paper has two protocols. The first mixes all the beats of all the people, and deals them into
+# five folds. An `ImageSet` holds beats and a window, and makes images only as the network asks for
+# them, since all of them together would take 1.4 GB for each transform.
+
+# %%
+from ecglib.evaluation.cluster import made_by
+from ecglib.evaluation.folds import out_of_fold, side_by_side
+from ecglib.evaluation.scores import Tally, tally
+from ecglib.evaluation.splits import person_folds, random_folds
+from ecglib.papers.belguermi.stockwell import ImageSet
+
+few = slice(None, None, beat_step)
+waves = X[few]
+made_by(
+    waves, aami_beats.load_waves, run.source, used, 60 * minutes, few
+)  # a cluster reads its own
+images = {name: ImageSet(waves, fs, (window,)) for name, window in windows.items()}
+
+network = ImageNetwork(width, epochs_mixed, thin, momentum, random_state=seed)
+folds = random_folds(y[few], 5, seed)[:mixed_folds_run]
+mixed = side_by_side({t: (network, images[t], y[few], folds) for t in images}, resume=resume)
+
+
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
+def record_scores(name, counted):
+    run.record(f"{name}.accuracy", counted.accuracy())
+    for label in classes:
+        run.record(f"{name}.{label.lower()}_sensitivity", counted.score("sensitivity", label))
+    for label in "SV":
+        for score in ("predictive_value", "f1"):
+            run.record(f"{name}.{label.lower()}_{score}", counted.score(score, label))
+    run.keep(name, counted.to_json())
+
+
+def record_networks(protocol, predictions, owners):
+    for name, said in predictions.items():
+        counted = tally(y[few][said.rows], said.labels, owners[few][said.rows], classes)
+        record_scores(f"{protocol}.{name}", counted)
+        run.keep(f"{protocol}.{name}.loss", said.loss_curves)
+
+
+table_3 = {label: f"{label.lower()}_sensitivity" for label in classes} | {"accuracy": "accuracy"}
+record_networks("mixed", mixed, people)
+run.grid(
+    {title: f"mixed.{name}" for name, title in titles.items()},
+    table_3,
+    "Mixed beats: the sensitivity for each class, and the accuracy. This is one half of the paper's Table 3.",
+)
+
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
+say(
+    "**On mixed beats we come close to the paper's accuracy**, even with a narrow network: "
+    f"{reference['mixed.stft.accuracy'].value:.3f}, "
+    f"{reference['mixed.stockwell.accuracy'].value:.3f} and "
+    f"{reference['mixed.optimised.accuracy']:.3f} in the recorded run. What we do not find is "
+    "an advantage for the optimised window. It finds "
+    f"{reference['mixed.optimised.s_sensitivity'].value:.0%} of the S beats, and the other two "
+    f"{reference['mixed.stft.s_sensitivity'].value:.0%} and "
+    f"{reference['mixed.stockwell.s_sensitivity'].value:.0%}. This page's tiny networks learn "
+    "V beats only."
+)
+
+# %% [markdown]
+# ## New people
+#
+# The paper's second protocol is the right one: train on DS1, and test on DS2. The stopping rule
+# must not look at DS2, so it watches four people of DS1, who are then not trained on.
+#
+# One flaw comes with the division itself: records 201, in DS1, and 202, in DS2, are the same
+# person. We keep it here, as the paper does, and mend it for our own model.
+
+# %%
+watched = tuple(ecg.person for ecg in ecgs[4:22:5])
+network = ImageNetwork(width, epochs_ds2, thin, momentum, watched, seed)
+to_ds2 = [(np.flatnonzero(~in_ds2[few]), np.flatnonzero(in_ds2[few]))]
+
+# %% [markdown]
+# ### Three readings of "optimised"
+#
+# The paper leaves open *what* the window is fitted to, so we try three readings.
+#
+# 1. **Once**, on DS1, as above.
+# 2. **For each beat**, from its own samples. A full search for each would take days, so each beat
+#    takes the best of a small grid of windows. This is fair: no label is used.
+# 3. **For each class.** Fit a window to the N beats, another to the S beats, and so on, and
+#    transform every beat with the window of its true class. **This is a deliberate leak**: to make
+#    a test beat's image, we use the answer. Nothing in the paper says that it did this. We include
+#    it to see what such a slip would look like.
+
+# %%
+from ecglib.papers.belguermi.window_search import choose_windows, small_grid
+
+grid = small_grid()
+images["per_beat"] = ImageSet(waves, fs, grid, choose_windows(waves, fs, grid))
+
+of_class = [sample(in_ds1 & (y == label), search_beats) for label in classes]
+class_windows = tuple(fit_window(beats, fs, generations, seed) for beats in of_class)
+answers = np.array([classes.index(label) for label in y[few]])
+images["per_class"] = ImageSet(waves, fs, class_windows, answers)  # the leak
+
+experiments = {name: (network, images[name], y[few], to_ds2) for name in images}
+on_ds2 = side_by_side(experiments, people=people[few], resume=resume)
+
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
+record_networks("ds2", on_ds2, records)
+run.keep("class_windows", dict(zip(classes, map(asdict, class_windows), strict=True)))
+titles |= {"per_beat": "optimised for each beat", "per_class": "LEAK: for each true class"}
+run.grid(
+    {title: f"ds2.{name}" for name, title in titles.items()},
+    table_3,
+    "Trained on DS1 and tested on DS2: the other half of Table 3, and our two further readings.",
+)
+claimed = paper["metrics"]["ds2.optimised.s_sensitivity"]["value"]
+show(
+    score_plots.estimates(
+        {title: reference[f"ds2.{name}.s_sensitivity"] for name, title in titles.items()},
+        "sensitivity for S on DS2",
+    ),
+    f"The paper reports {claimed} for its optimised window. Lines are 95% intervals from resampling people.",
+    alt="Four fair transforms find about a tenth of the S beats or less; the leak finds nearly all",
+    recorded=True,
+)
+
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
+say(
+    "**For the two plain transforms we find what the paper found:** on new people, most V "
+    "beats are recognised, and S and F beats are lost. **For the optimised one we do not.** "
+    f"Fitted once, it finds {reference['ds2.optimised.s_sensitivity']:.3f} of the S beats, and "
+    f"fitted to each beat {reference['ds2.per_beat.s_sensitivity'].value:.3f}, against the "
+    f"paper's {claimed}.\n\n"
+    "Only the leak comes near that figure, with "
+    f"{reference['ds2.per_class.s_sensitivity'].value:.3f}. It lifts V and F as well, as in "
+    "the paper's row, and it met the stopping rule after "
+    f"{len(reference.details['ds2.per_class.loss'][0])} epochs. So one *guess* is that the "
+    "paper's windows depended on the class. We cannot know that. Its network was wider than "
+    "ours, and also had INCART to learn from. The next two sections ask whether that could be "
+    "enough.\n\n"
+    "Each recorded network was trained once and scored once on DS2, and no setting was chosen "
+    "by that score. With one seed each, do not rank the four fair ones."
+)
+
+# %% [markdown]
+# ### How a window can carry a label
+#
+# Here is one and the same N beat, under the four windows that were fitted to the classes.
+
+# %%
+recorded_windows = reference.details["class_windows"]
+show(
+    beat_plots.images(
+        {"an N beat": beat}, {f"as {c}": Window(**recorded_windows[c]) for c in classes}
+    ),
+    "One beat under the recorded run's four windows.",
+    alt="Four images of the same beat, which differ in how tall and wide their bright patch is",
+)
+
+# %% [markdown]
+# The network need not look at the heart at all; it can look at the window. To prove it, take only N
+# beats, hand out the four windows at random, and ask a plain logistic regression which window each
+# image got.
+
+# %%
+from sklearn.linear_model import LogisticRegression
+from sklearn.pipeline import make_pipeline
+from sklearn.preprocessing import StandardScaler
+
+rows = np.flatnonzero(in_ds1 & (y == "N"))[::20]
+lots = np.random.default_rng(seed).integers(4, size=len(rows))
+drawn = as_pictures(ImageSet(X[rows], fs, class_windows, lots).draw())[:, 1::4, 9:21, 0]
+reader = make_pipeline(StandardScaler(), LogisticRegression(max_iter=1000))
+folds = person_folds(lots, people[rows], 3, seed)
+guessed = out_of_fold(reader, np.log(drawn + 1e-4).reshape(len(rows), -1), lots, folds)
+
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
+counted = tally(lots, guessed.labels, people[rows])
+run.record("window_read.accuracy", counted.accuracy())
+run.keep("window_read", counted.to_json())
+run.table(
+    {"windows told apart": "window_read.accuracy"}, "Accuracy on new people. Guessing gives 0.25."
+)
+
+# %% [markdown]
+# ### What an image cannot see
+#
+# An S beat is above all an *early* beat. But the 400 samples reach back only 0.56 s from the R
+# peak. If the previous beat came before that, its R peak is not in the image, and at most the end
+# of its T wave is.
+
+# %%
+from ecglib.papers.belguermi.our_beat_strip import cut_strip
+
+strips, labels = [], []  # for each record of mitdb: all its beats, and their classes
+for ecg, beats in zip(ecgs[:44], annotations, strict=False):
+    peaks, found_classes = aami_beats.labelled_peaks(ecg, beats)
+    strips.append(cut_strip(aami_beats.two_leads(ecg), peaks))
+    labels.append(found_classes)
+
+# %%
+rr_s = np.concatenate([s.rr_s[c != "Q"] for s, c in zip(strips[22:], labels[22:], strict=True)])
+is_s, in_232 = y[in_ds2] == "S", records[in_ds2] == "232"
+sets = {
+    "N beats": ~is_s & (y[in_ds2] == "N"),
+    "S beats of record 232": is_s & in_232,
+    "other S beats": is_s & ~in_232,
+}
+show(
+    beat_plots.intervals({title: rr_s[rows] for title, rows in sets.items()}, 200 / fs),
+    "How long before each beat of DS2 the previous one came. Only in the shaded part is it in the image.",
+    alt="The shaded part holds most S beats of other records; the intervals of record 232's S beats lie in the middle of the N beats'",
+)
+
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
+visible = tally(y[in_ds2], np.where(rr_s <= 200 / fs, "S", "N"), records[in_ds2], classes)
+run.record("previous_visible.share_of_s", visible.score("sensitivity", "S"))
+run.record("previous_visible.share_that_is_s", visible.score("predictive_value", "S"))
+run.record("record_232.share_of_s", in_232[is_s].mean())
+run.keep("previous_visible", visible.to_json())
+
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
+run.table(
+    {
+        "S beats whose image holds the previous R peak": "previous_visible.share_of_s",
+        "images with a previous R peak that are of S beats": "previous_visible.share_that_is_s",
+        "S beats that are in record 232": "record_232.share_of_s",
+    },
+    "Shares, in DS2.",
+)
+
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
+say(
+    f"Only {reference['previous_visible.share_of_s'].value:.0%} of the recorded run's S beats "
+    "have the previous R peak in their image, though outside record 232 most do. "
+    "But that is weak evidence: a fast sinus rhythm "
+    f"looks the same, and only {reference['previous_visible.share_that_is_s'].value:.0%} of "
+    f"such images are of S beats. And {reference['record_232.share_of_s'].value:.0%} of all "
+    "the S beats are in one record, 232, where they come after about 0.7 s. That is early for "
+    "this person's very slow sinus rhythm, and ordinary for anyone else."
+)
+
+
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
+def recorded_tallies(by_title):
+    return {title: Tally.from_json(reference.details[name]) for title, name in by_title.items()}
+
+
+readings = ("optimised", "per_beat", "per_class")
+show(
+    beat_plots.by_record(recorded_tallies({titles[name]: f"ds2.{name}" for name in readings}), "S"),
+    "The records of DS2 with twenty S beats or more.",
+    alt="Record 232 has far more S beats than any other; the fair networks find none of them, and the leak all",
+    recorded=True,
+)
+
+# %% [markdown]
+# The fair networks find some S beats where the previous beat is in view, and next to none in record
+# 232. To find nearly all of DS2's S beats, a network would have to recognise that one stranger's
+# from their shape alone, and still pass other people's N beats. We doubt that more filters or more
+# training people could teach it that, but we have not run them.
+#
+# ## Doing better
+#
+# A person who reads an ECG does not judge a beat alone. They ask whether it is early *for this
+# rhythm*, and odd *for this heart*. Our features do the same. They compare each beat with others in
+# its own recording, and use no label to do so.
+#
+# We designed them, and chose everything below, by cross-validation over the people of DS1. One
+# piece of knowledge about DS2 did go in: it is well known that in record 232 most beats are S, and
+# we took care that such a rhythm would not defeat the design.
+#
+# ### Early, for this rhythm
+#
+# The obvious measure is a beat's interval divided by the median interval around it. That fails in a
+# *run* of S beats, where the median is itself early. A high percentile over a longer stretch stays
+# with the sinus rhythm.
+
+# %%
+strip, its_labels = strips[DS1.index("209")], labels[DS1.index("209")]
+around = pd.Series(strip.rr_s)
+paces = {
+    "median of 9 beats": around.rolling(9, center=True, min_periods=1).median(),
+    "85th percentile of 301": around.rolling(301, center=True, min_periods=1).quantile(0.85),
+}
+last = slice(600, 1000) if len(strip.rr_s) >= 1000 else slice(-400, None)
+show(
+    beat_plots.against_pace(
+        strip.rr_s[last], its_labels[last], {t: p.to_numpy()[last] for t, p in paces.items()}
+    ),
+    "Four hundred beats of record 209, and two estimates of its pace.",
+    alt="The median dives with each run of short intervals, while the high percentile stays level",
+)
+
+# %% [markdown]
+# ### Odd, for this heart
+#
+# One person's normal beat can be wider than another's ventricular beat. So we take the median QRS
+# complex of the beats that did not come early as a *template*, and measure each beat's distance
+# from it.
+
+# %%
+from ecglib.papers.belguermi.our_features import usual_beats
+
+strip, its_labels = strips[DS1.index("208")], labels[DS1.index("208")]
+qrs = strip.part("qrs")  # beat, time, lead
+not_early = strip.rr_s >= pd.Series(strip.rr_s).rolling(9, center=True, min_periods=1).quantile(0.7)
+template = np.median(qrs[not_early], axis=0)
+distance = np.sqrt(np.mean((qrs - template) ** 2, axis=(1, 2)))
+
+usual = distance <= 2.5 * np.median(distance[not_early])
+assert np.mean(usual == usual_beats(strip)) > 0.99
+
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
+show(
+    score_plots.by_group(
+        {"distance from the template (mV)": distance}, its_labels, ["N", "F", "V"]
+    ),
+    "The beats of record 208. A bar is a class's median.",
+    alt="N beats lie close to the template, V beats far from it, and F beats in between",
+)
+
+# %% [markdown]
+# `beat_features` builds four families on these two ideas.
+#
+# | Family | Asks |
+# |---|---|
+# | timing | How do the intervals before and after the beat compare with several paces? How restless is the rhythm? In *atrial fibrillation*, where the atria quiver, intervals are short at random, and the beats still count as N. |
+# | shape | How far are the QRS complex and the T wave from the template, in two leads? Is the beat wider? |
+# | P wave | Does the beat have the P wave of the slow beats? Do those have a steady P wave at all? |
+# | peers | Are the eight beats that look most like this one early, or odd, too? |
+#
+# ### More rhythms to learn from
+#
+# DS1 has few people with many S beats, and nearly all its F beats are in one record. So we add
+# **made-up** rows to the training set, by rearranging each DS1 record in four ways: crowding its S
+# beats together, turning runs of N beats into S, imitating fibrillation, and blending N with V into
+# F. This is *augmentation*. A made-up row belongs to the person it was made from, and is never
+# scored.
+
+# %%
+from ecglib.papers.belguermi.our_training_table import made_up_rows, real_rows, worth_training_on
+
+
+def beat_table(strips):
+    both = [real_rows(strips, labels), made_up_rows(strips[:22], labels[:22], seed)]
+    return pd.concat(both, ignore_index=True)
+
+
+table = beat_table(strips)
+table.groupby(["made_up", "label"]).size().unstack()[classes]
+
+# %% [markdown]
+# ### Choosing, on DS1
+#
+# `TwoQuestions` first asks whether a beat began in the ventricles, wholly or partly. If not, it
+# asks whether the beat is S or N, and for that it may not look at the QRS complex. We add one idea
+# at a time, with a small forest for each question. The last candidate has a larger forest for the
+# second question, and for the first a *committee*: the mean of boosted trees, a forest and a small
+# network.
+#
+# The measure is **F1**, the harmonic mean of sensitivity and predictive value, which is high only
+# if a class is found *and* its alarms are mostly true.
+
+# %%
+from ecglib.papers.belguermi.our_classifier import (
+    TwoQuestions,
+    committee,
+    large_forest,
+    small_forest,
+)
+
+columns = tuple(table.columns.drop(["label", "record", "made_up"]))
+small = small_forest(seed), small_forest(seed)
+candidates = {  # each with whether it trains on made-up rows
+    "timing": (TwoQuestions(*small, columns, ("timing",)), False),
+    "shape": (TwoQuestions(*small, columns, ("timing", "shape")), False),
+    "all_features": (TwoQuestions(*small, columns), False),
+    "made_up": (TwoQuestions(*small, columns), True),
+    "committee": (TwoQuestions(committee(trees, seed), large_forest(trees, seed), columns), True),
+}
+
+# %%
+person_of_record = np.array([ecg.person for ecg in ecgs[:44]])
+
+
+def trial(model, augment, table, pairs):
+    """For each pair of lists of records, train on the first and test on the second."""
+    record, truth, real = table["record"], table["label"].to_numpy(str), ~table["made_up"]
+    usable = worth_training_on(table) & (real | augment)
+    splits = [
+        (np.flatnonzero(record.isin(train) & usable), np.flatnonzero(record.isin(test) & real))
+        for train, test in pairs
+    ]
+    said = out_of_fold(model, table[list(model.columns)].to_numpy(), truth, splits)
+    return tally(truth[said.rows], said.labels, np.array(DS1 + DS2)[record[said.rows]], classes)
+
+
+# %%
+within_ds1 = [
+    (np.unique(number[train]), np.unique(number[test]))
+    for train, test in person_folds(y[in_ds1], people[in_ds1], ds1_folds, seed)
+]
+tried = {name: trial(*candidate, table, within_ds1) for name, candidate in candidates.items()}
+choice = max(tried, key=lambda name: sum(tried[name].score("f1", c).value for c in "SV"))
+
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
+steps = {
+    "timing": "timing alone",
+    "shape": "… and shape",
+    "all_features": "… and P wave and peers",
+    "made_up": "… and made-up rows",
+    "committee": "… and a committee",
+}
+for name, counted in tried.items():
+    for label in "SV":
+        run.record(f"{name}.ds1.{label.lower()}_f1", counted.score("f1", label))
+    run.keep(f"{name}.ds1", counted.to_json())
+run.keep("choice", choice)
+run.grid(
+    {title: f"{name}.ds1" for name, title in steps.items()},
+    {"F1 for S": "s_f1", "F1 for V": "v_f1"},
+    "Cross-validation over the people of DS1.",
+)
+say(
+    "In the recorded run, shape helps both classes, and the P wave, the peers and the made-up "
+    "rows each help S. The winner is the last candidate. While designing, we compared about "
+    "sixty variants on these same people, so this table flatters the later rows. That is what "
+    "DS2 is for."
+)
+
+# %% [markdown]
+# ### The test, on DS2
+#
+# The winner is trained on DS1, and scored on every beat of DS2. For record 202 we train it again
+# without record 201, so that every test person is new.
+#
+# Beside it stand a trivial baseline, a simple strong one, and a small model that needs lead II
+# only, for recorders that have no more. The simple one is a random forest on the beat's samples and
+# four ratios of intervals.
+
+# %%
+ds1, ds2 = np.arange(22), np.arange(22, 44)
+known = np.isin(person_of_record[ds2], person_of_record[ds1])
+others = ~np.isin(person_of_record[ds1], person_of_record[ds2])
+to_new_people = [(ds1, ds2[~known]), (ds1[others], ds2[known])]
+
+# %%
+one_lead_table = beat_table([strip.first_lead() for strip in strips])
+one_lead = TwoQuestions(*small, tuple(one_lead_table.columns.intersection(columns)))
+final = {
+    "best": trial(*candidates[choice], table, to_new_people),
+    "one_lead": trial(one_lead, True, one_lead_table, to_new_people),
+}
+
+# %%
+from sklearn.ensemble import RandomForestClassifier
+
+ratios = ["timing.before_9_0.5", "timing.before_901_0.5", "timing.after_41", "timing.to_previous"]
+real = table[~table["made_up"]]
+plain = np.column_stack([X[: len(real), 110:350:6], real[ratios]])
+train = np.flatnonzero(worth_training_on(real) & real["record"].isin(ds1[others]))
+forest = RandomForestClassifier(trees, random_state=seed).fit(plain[train], y[train])
+
+truth, owners = y[in_ds2], records[in_ds2]
+final["simple"] = tally(truth, forest.predict(plain[np.flatnonzero(in_ds2)]), owners, classes)
+final["trivial"] = tally(truth, np.full(len(truth), "N"), owners, classes)
+
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
+for name, counted in final.items():
+    record_scores(f"{name}.ds2", counted)
+    rest = [name != "232" for name in counted.people]
+    without = Tally(list(np.array(counted.people)[rest]), classes, counted.counts[rest])
+    run.record(f"{name}.ds2.s_f1_without_232", without.score("f1", "S"))
+models = {
+    "always N": "trivial.ds2",
+    "the paper's method, rebuilt": "ds2.optimised",
+    "simple forest": "simple.ds2",
+    "ours, one lead": "one_lead.ds2",
+    "ours, best": "best.ds2",
+}
+run.table(
+    {title: f"{name}.s_f1" for title, name in models.items()},
+    "F1 for S on DS2. Brackets hold 95% intervals.",
+)
+run.table({title: f"{name}.v_f1" for title, name in models.items()}, "F1 for V on DS2.")
+
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
+say(
+    "**Our classifier holds up on new people:** a recorded F1 of "
+    f"{reference['best.ds2.s_f1']:.3f} for S, and {reference['best.ds2.v_f1']:.3f} for V. The "
+    "small model on one lead does about as well.\n\n"
+    "**But look at the interval for S.** It is so wide because one person decides the score. "
+    f"Without record 232, our F1 for S is {reference['best.ds2.s_f1_without_232'].value:.2f}, "
+    f"and the simple forest's {reference['simple.ds2.s_f1_without_232'].value:.2f}. And record "
+    "232 is the one that we knew about. For a person picked at random, expect something "
+    "nearer the lower figure.\n\n"
+    "The method was fixed before DS2 was first scored, by a `quick` run on its first ten "
+    "minutes. The reference run then scored all of it once. Nothing was changed in between, "
+    "or since."
+)
+
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
+shown = recorded_tallies(
+    {
+        title: models[title]
+        for title in ("the paper's method, rebuilt", "simple forest", "ours, best")
+    }
+)
+show(
+    score_plots.confusions(shown),
+    "Where the beats of each class of DS2 went.",
+    alt="The first two models call most S and F beats N; ours gets most of every class right",
+    recorded=True,
+)
+show(
+    beat_plots.by_record(shown, "S"),
+    "The S beats of DS2, record by record.",
+    alt="Ours finds nearly all S beats of records 232 and 100, and between none and most in the others",
+    recorded=True,
+)
+show_table(
+    shown["ours, best"].table(), "Recorded reference run. Our best model on DS2, class by class."
+)
+
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
+ours = shown["ours, best"]
+false_s = pd.Series(ours.counts[:, [0, 2, 3], 1].sum(axis=1), ours.people).sort_values(
+    ascending=False
+)
+say(
+    f"Where is it still wrong? Records {', '.join(false_s.index[:3])} hold "
+    f"{false_s.iloc[:3].sum() / false_s.sum():.0%} of the false S beats. All three have "
+    "stretches of atrial fibrillation or flutter, where an early beat counts as N. The good "
+    "figure for F also rests on one person: record 213 has nearly all of those beats."
+)
+
+# %% [markdown]
+# ### Beside other work
+#
+# The first table is the rest of the paper's Table 3. The second has results from studies that keep
+# people apart, taken from their abstracts, which is why de Chazal's figures differ between the two.
+# Studies differ in which beats they score, and in whether an F beat that is called V counts as a
+# false alarm. We count it as one.
+
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
+earlier = pd.DataFrame(paper["earlier"], dtype=object).set_index("work").rename_axis(None)
+show_table(earlier.fillna("–"), "Sensitivities and accuracy, as Belguermi et al. report them.")
+published = pd.DataFrame(paper["published"], dtype=object).T
+published.loc["ours, recorded"] = [
+    f"{reference[f'best.ds2.{name}'].value:.3f}" for name in published
+]
+published.columns = [
+    name[0].upper() + name[1:].replace("_", " ").replace("f1", "F1") for name in published
+]
+show_table(published.fillna("–"), "Beat classes of new people in mitdb.")
+
+# %% [markdown]
+# ## Assumptions and departures
+#
+# | Point | The paper | This chapter |
+# |---|---|---|
+# | INCART | added to training in both protocols | only in the `paper` profile. Its symbols `B` and `n` count as N and S. Seven beats are marked before their record starts; they are counted, but not cut |
+# | Lead | not given | MLII, found by name, since record 114 has it second; II in INCART |
+# | Beats at a record's end | not mentioned | kept, with the last sample repeated |
+# | Image | 120 × 30 × 3, from the magnitude | 120 frequencies and 30 times, scaled to a peak of 1, in three equal channels; no colour map |
+# | Outside the 400 samples | not mentioned | zero |
+# | Search for the window | maximises equation 3 | differential evolution; each parameter from 0 to 3; widths from 1/60 s to 2 s; on a random sample of DS1 |
+# | The window, on mixed beats | not given | the one fitted on DS1, which saw a few test beats but no label |
+# | Kernels and activations | not given for the convolutions | 3 × 3, padded, ReLU before batch normalisation |
+# | Pooling | 15 columns become 7, and 7 become 4 | the same: only the last pooling pads |
+# | Width, epochs and N beats | 64 filters, up to 100 epochs, all beats | as printed in `paper`; otherwise [fewer of each](../manual/profiles.md) |
+# | SGD | a rate of 0.001 | batches of 32; momentum 0.9, but none in `paper` |
+# | The stopping rule watches | validation beats, not described | up to 1,024 beats: of four DS1 people, or on mixed beats of a twentieth of the training part |
+# | R peaks | from the annotations | the same, for our models too. A detector's mistakes would lower every score |
+# | Timing, for our models | no such models | they see the whole record, later beats included, so they suit a review and not a live monitor |
+#
+# ## Take-aways
+#
+# - **Can we get the paper's number?** On mixed beats, nearly. On new people, yes for the two plain
+#   transforms, and no for the optimised one.
+# - **Does it hold for new people?** Not under either fair reading that we tried. An image of one
+#   beat shows little of how early it was. A window chosen by the true class gives a result like the
+#   paper's, because the window is the label.
+# - **What does better?** Comparing each beat with its own recording: its timing with the slow
+#   beats, its shape with the usual one, its P wave with theirs.
+# - Any step that is fitted can leak, even one that looks like plain signal processing. Ask of each:
+#   could I do this for a beat whose class I do not know?
+# - Break a score down by person before you trust it.
+#
+# ## Exercises
+#
+# **1. A one-line change.** Set `thin = 1` at the top, and run the page as far as the mixed beats.
+# What happens to the time, to the accuracy, and to the sensitivity for V? Why does the accuracy
+# tell you so little?
+#
+# **2. The price of a sharp window.** A steady wave of 20 Hz shows in an image as a horizontal band.
+# With a window of width $\sigma$, the band is a bell curve in frequency, of width
+# $1 / (2 \pi \sigma)$. Check that: measure the standard deviation of frequency in one column,
+# taking the pixels as weights.
+
+
+# %%
+def band_width_hz(column):
+    """The standard deviation of FREQUENCIES_HZ, weighted by the column's 120 pixels."""
+    return None  # your code here
+
+
+column = beat_images([np.cos(2 * np.pi * 20 * tau)], fs, Window(0, 0, 0.05, 0))[0, :, 15]
+hint = "np.average takes weights. Find the mean frequency first, then the mean squared distance from it."
+check_answer(band_width_hz(column), 1 / (2 * np.pi * 0.05), hint, tolerance=0.01)
+
+
+# %% jupyter={"source_hidden": true} mystnb={"code_prompt_hide": "Hide the solution", "code_prompt_show": "Show the solution"} tags=["solution", "hide-cell"]
+def band_width_hz(column):
+    """The standard deviation of FREQUENCIES_HZ, weighted by the column's 120 pixels."""
+    centre = np.average(FREQUENCIES_HZ, weights=column)
+    return np.sqrt(np.average((FREQUENCIES_HZ - centre) ** 2, weights=column))
+
+
+check_answer(band_width_hz(column), 1 / (2 * np.pi * 0.05), hint, tolerance=0.01)
+
+# %% [markdown]
+# **3. Check a table.** An accuracy is the mean of the classes' sensitivities, each weighted by its
+# number of beats. Compute it from the paper's Table 1 and its sensitivities for the optimised
+# window on mixed beats. Then compare it with the accuracy that the paper prints, in the table
+# above.
+
+
+# %%
+def implied_accuracy(sensitivities, counts):
+    """The share of all beats that are right."""
+    return None  # your code here
+
+
+printed = {name: entry["value"] for name, entry in paper["metrics"].items()}
+rates = np.array([printed[f"mixed.optimised.{label.lower()}_sensitivity"] for label in classes])
+counts = np.array([printed[f"beats.{label}"] for label in classes])
+hint = "A class with n beats and a sensitivity of s has n * s right."
+check_answer(implied_accuracy(rates, counts), 0.9932, hint, tolerance=1e-4)
+
+
+# %% jupyter={"source_hidden": true} mystnb={"code_prompt_hide": "Hide the solution", "code_prompt_show": "Show the solution"} tags=["solution", "hide-cell"]
+def implied_accuracy(sensitivities, counts):
+    """The share of all beats that are right."""
+    return np.sum(sensitivities * counts) / np.sum(counts)
+
+
+check_answer(implied_accuracy(rates, counts), 0.9932, hint, tolerance=1e-4)
+# The printed accuracy is above all four sensitivities, so it cannot be their weighted mean.
+# Our guess is that it was computed in another way, such as each class against the rest.
+
+# %% [markdown]
+# **4. A rule of one line.** Call a beat early if its interval is below `limit` times the median of
+# the `beats` intervals centred on it. Then try your rule on `strips[DS1.index("220")]`, whose S
+# beats mostly come alone, and on record 209, where many come in runs.
+
+
+# %%
+def is_early(rr_s, beats=5, limit=0.85):
+    """For each interval, whether it is short for its neighbourhood."""
+    return None  # your code here
+
+
+made_up_rr = np.array([1, 1, 0.6, 1, 1, 1, 0.6, 0.6, 0.6, 0.6, 1, 1])
+hint = "Use pd.Series(rr_s).rolling(beats, center=True, min_periods=1). The run of four is missed."
+check_answer(is_early(made_up_rr), np.arange(12) == 2, hint)
+
+
+# %% jupyter={"source_hidden": true} mystnb={"code_prompt_hide": "Hide the solution", "code_prompt_show": "Show the solution"} tags=["solution", "hide-cell"]
+def is_early(rr_s, beats=5, limit=0.85):
+    """For each interval, whether it is short for its neighbourhood."""
+    pace = pd.Series(rr_s).rolling(beats, center=True, min_periods=1).median()
+    return rr_s < limit * pace.to_numpy()
+
+
+check_answer(is_early(made_up_rr), np.arange(12) == 2, hint)
+
+# %% [markdown]
+# **5. An open question.** DS2 has served as the test set of hundreds of studies over twenty years,
+# and one person supplies most of its S beats. What does a new best score on it still show? Design a
+# better test for S beats, and say how you would weight people against beats.
+
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
+rows = one_lead_table[worth_training_on(one_lead_table) & one_lead_table["record"].isin(ds1)]
+one_lead.fit(rows[list(one_lead.columns)].to_numpy(), rows["label"].to_numpy(str))
+about = {"scored_as": "one_lead.ds2", "people": person_of_record[ds1]}
+run.finish(model=about | one_lead.to_json())

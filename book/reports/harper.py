@@ -1,0 +1,1158 @@
+# ---
+# jupyter:
+#   jupytext:
+#     formats: ipynb,py:percent
+#     notebook_metadata_filter: -jupytext.text_representation
+#   kernelspec:
+#     display_name: Python 3
+#     language: python
+#     name: python3
+# ---
+
+# %% [markdown]
+# # Heart failure from seconds of one lead
+#
+# A shirt or a patch can record one lead of ECG all day. Could it warn of heart failure as it goes?
+# [Rosa and colleagues (2022)](../manual/references.md#papers) built HARPER to do that. It takes 25 seconds of
+# one lead and, without even finding the beats, gives one of three answers:
+#
+# | Class | Meaning | Taken from |
+# |---|---|---|
+# | **NSR** | normal sinus rhythm | `nsrdb`, people with no significant arrhythmia |
+# | **CHF** | congestive heart failure | `chfdb`, patients with severe heart failure |
+# | **ARR** | some other arrhythmia | `mitdb` |
+#
+# Look at the last column. Each class comes from a database of its own, with its own recorders,
+# leads and filters. Something that goes along with the label without being its cause is a
+# **confound**. So this chapter adds a question to the book's three: does the model recognise the
+# disease, or the recorder?
+#
+# **You will learn to**
+#
+# - describe a signal by wavelet energies, an autoregressive model, wavelet leaders and its
+#   spectrum;
+# - put feature selection, oversampling and scaling in one pipeline;
+# - find a confound that keeping people apart cannot reveal;
+# - test a model against noise, and on another device.
+#
+# **Before you start:** read [Testing on new people](../lessons/02_testing_on_new_people.ipynb).
+# [Heart failure from RR intervals](heart_failure_rr.ipynb) introduces the illness, wavelets, SMOTE
+# and forests.
+#
+# **Time:** about two hours to read and try. The code runs in under two minutes on two cores.
+#
+# To be that fast, the page takes a part of the windows, and few folds. Each table also shows the
+# **recorded reference run** of this same notebook, on all of them. Our conclusions rest on that
+# run.
+
+# %% tags=["parameters"]
+profile = "quick"
+data = "auto"  # "real", "simulated", or "auto": real if it can be reached
+seed = 0
+full_cohort = False  # all of the paper's 162 recordings, and not the recorded runs' 144
+lengths_s = [10, 25, 60]  # of the windows; keep these three, and add any others
+window_step = 4  # the models get one window in this many
+trees = 20  # in a forest
+sweep_trees = 10  # the same, where recordings are held out at every length of window
+repeats = 3  # of the random split; the paper has 1,000
+folds = 4  # of recordings, or of people
+probe_folds = 4  # of people, in the search for the confound
+levels_db = [6]  # of the added noise; keep 6, and add any others
+resume = False  # keep finished folds on disk, for long runs
+
+# %%
+import numpy as np
+import pandas as pd
+
+from ecglib.data import cohorts
+from ecglib.data.papers import paper_figures
+from ecglib.notebook import check_answer, explore, say, show, show_table, start
+from ecglib.papers.rosa import plots as window_plots
+from ecglib.plots import ecg as ecg_plots
+from ecglib.plots import scores as score_plots
+
+run = start("harper", profile, data)
+reference, paper = run.reference, paper_figures("harper")
+
+# %% [markdown]
+# ## The data
+#
+# The paper uses a collection that MathWorks made from three
+# [PhysioNet databases](../manual/references.md#data). We rebuild it from its sources: the first 512 s of each
+# record, resampled to 128 Hz, which makes 65,536 samples. Each of a record's two leads counts as a
+# **recording** of its own, so the paper's 162 recordings are 81 records, of 80 people.
+#
+# **Our recorded runs have 144 recordings, of 71 people.** We did not have the signals of most of
+# `nsrdb`, nor of one patient of `chfdb`. For the normal class we take the ten excerpts of `nsrdb`
+# people that the QT database, `qtdb`, holds. Those were resampled to 250 Hz by its makers, which is
+# one more way in which that class differs. The `paper` [profile](../manual/profiles.md) uses all 162.
+
+# %%
+from ecglib.papers.rosa.windows import FS, stack_leads
+
+sources = cohorts.HARPER_FULL if full_cohort else cohorts.HARPER_AT_HAND
+cohort = stack_leads(
+    {
+        label: [run.source.ecg(db, r, 512) for r in records]
+        for label, (db, records) in sources.items()
+    }
+)
+classes = ["ARR", "NSR", "CHF"]
+cohort.mv.shape, len(set(cohort.person))
+
+# %%
+examples = {label: cohort[cohort.label == label][:1].cut(25)[8:9] for label in classes}
+show(
+    ecg_plots.traces({f"{c}: {w.person[0]}": w.mv[0] for c, w in examples.items()}, FS),
+    "Six seconds from the first recording of each class.",
+    alt="Two regular ECGs with narrow beats, and one with wide, notched beats",
+)
+
+# %% [markdown]
+# The first trace belongs to the class ARR, yet it shows no arrhythmia. A label describes a whole
+# recording, and every window inherits it.
+#
+# The recordings are cut into windows that do not overlap. The paper tries eight lengths.
+
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
+counts = {}
+for seconds, printed in paper["windows"].items():
+    labels = cohort.cut(int(seconds)).label
+    counts[f"{seconds} s"] = [*printed, *(np.sum(labels == label) for label in classes)]
+heads = pd.MultiIndex.from_product([["paper", "this page"], classes])
+
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
+show_table(
+    pd.DataFrame(counts, index=heads).T.map("{:,}".format),
+    "The number of windows, beside Table 2 of the paper.",
+)
+
+# %% [markdown]
+# ## The method, step by step
+#
+# HARPER subtracts each window's mean, and describes what is left by four families of features.
+#
+# ### Energy at each scale
+#
+# The **maximal overlap discrete wavelet transform** (MODWT) splits a signal into bands an octave
+# wide. A short smoothing filter and its sharpening partner, here those of the wavelet `db2`, split
+# it into a slow half and a fast half. The slow half is split again, with the filters' taps spread
+# twice as far apart, and so on. Unlike the ordinary wavelet transform, it keeps every sample at
+# every level, so it does not matter where the window starts. The features are the levels' energies,
+#
+# $$E_j = \sum_t d_j(t)^2,$$
+#
+# where $d_j$ is the fast half, or *detail*, at level $j$. With the energy of the last slow half,
+# they add up to that of the window.
+
+# %%
+import pywt
+
+x = examples["NSR"].mv[0] - examples["NSR"].mv[0].mean()
+low, high = (np.array(taps) / np.sqrt(2) for taps in pywt.Wavelet("db2").filter_bank[:2])
+
+smooth, details = x, []
+for level in range(15):
+    delayed = np.array([np.roll(smooth, tap * 2**level) for tap in range(4)])
+    smooth, details = low @ delayed, [*details, high @ delayed]
+energies = np.sum(np.square([*details, smooth]), axis=1)
+
+# %%
+from ecglib.papers.rosa import features as harper
+
+assert np.isclose(energies.sum(), np.sum(x**2))
+assert np.allclose(energies, harper.modwt_energies(x[None])[0])  # the same, from one FFT
+show(
+    window_plots.levels(details[:7], energies[:15]),
+    "The first seven levels of a normal window, and the energy of all fifteen.",
+    alt="Fine levels show only the QRS spikes and coarse ones the slow waves; the last levels have no energy",
+)
+
+# %% [markdown]
+# Level 12 already stands for waves of 32 to 64 s, longer than the window. So the paper's last
+# levels hold only a trace of the slowest drift. Remember them.
+#
+# ### Predicting the next sample
+#
+# An **autoregressive** (AR) model predicts each sample from the 16 before it:
+#
+# $$x_t \approx a_1 x_{t-1} + a_2 x_{t-2} + \dots + a_{16} x_{t-16}.$$
+#
+# The best weights $a$ are the features. With the autocovariances $r_k = \sum_t x_t\, x_{t+k}$, they
+# solve the **Yule-Walker** equations, $\sum_j r_{|k-j|}\, a_j = r_k$ for $k = 1, \dots, 16$.
+
+# %%
+from scipy.linalg import toeplitz
+
+r = np.array([x[lag:] @ x[: len(x) - lag] for lag in range(17)])
+weights = np.linalg.solve(toeplitz(r[:16]), r[1:])
+assert np.allclose(weights, harper.yule_walker(x[None])[0])
+
+# %% [markdown]
+# ### The spectrum
+#
+# The paper also uses the fast Fourier transform (FFT), and does not say how it summarises it. We
+# average its magnitude in 32 bands of 2 Hz:
+#
+# $$B_b = \operatorname*{mean}_{2(b-1) < f \le 2b} |X(f)|.$$
+#
+# The AR weights describe the spectrum too, as a smooth curve. But they describe only its *shape*,
+# and they attend to its faint parts as much as to its strong ones.
+
+# %%
+bands = np.abs(np.fft.rfft(x))[1:].reshape(32, -1).mean(axis=1)
+assert np.allclose(bands, harper.fft_bands(x[None])[0])
+
+unexplained = np.sqrt(r[0] - weights @ r[1:])
+ar_curve = unexplained / np.abs(np.fft.rfft([1, *-weights], 512))
+curves = {"32 bands": (np.arange(1, 64, 2), bands), "AR model": (np.linspace(0, 64, 257), ar_curve)}
+show(
+    window_plots.spectrum(x, curves),
+    "A window's spectrum, and two summaries of it.",
+    alt="Two smooth curves follow a jagged spectrum that falls with frequency",
+)
+
+# %% [markdown]
+# ### How rough, and how evenly
+#
+# Zoom in on a smooth stretch of signal, and its wiggles shrink fast. Zoom in on a sharp corner, and
+# they hardly shrink. The **Hölder exponent** $h$ is that rate: at the scale $2^j$, the wiggles have
+# a size of about $2^{jh}$. A signal in which $h$ changes from place to place is called
+# *multifractal*.
+#
+# A **wavelet leader** $L_j$ measures the wiggle: it is the largest wavelet coefficient near a
+# place, at scale $j$ or any finer one. Over all places,
+#
+# $$\operatorname{mean}(\ln L_j) \approx c_1 \ln 2^j + \text{const}, \qquad \operatorname{var}(\ln L_j) \approx c_2 \ln 2^j + \text{const}.$$
+#
+# The slope $c_1$ is the commonest $h$. The slope $c_2$ is zero if $h$ is the same everywhere, and
+# more negative the more it varies. Our third feature, Δh, is the range of $h$.
+
+# %%
+leaders = [scale[0] for scale in harper.wavelet_leaders(x[None])]
+logs, ln_scale = [np.log(at) for at in leaders[2:]], np.log(2) * np.arange(3, len(leaders) + 1)
+c1, c2 = (np.polyfit(ln_scale, [measure(at) for at in logs], 1)[0] for measure in (np.mean, np.var))
+assert np.allclose([c1, c2], harper.leader_features(x[None])[0, :2])
+show(
+    window_plots.leaders(x, leaders, first=3),
+    "Leaders of the wavelet db3 at one scale, and the two lines whose slopes give c1 and c2.",
+    alt="The leaders jump at each QRS complex; their mean rises with scale, and their variance falls",
+)
+
+# %% [markdown]
+# The points do not lie on the lines, because an ECG is no true fractal: above the scale of one
+# beat, every leader is a QRS complex. The slopes still serve as descriptions. The book's tests
+# check them on signals whose $h$ is known.
+#
+# ### One pipeline
+#
+# That makes 67 features: 16 energies (15 levels and the last slow half), 16 AR weights, 32 bands,
+# and 3 from the leaders. The paper drops each one that is correlated above 0.95 with another, drops
+# those that a forest finds of little use, perhaps oversamples and scales, and then classifies. In a
+# pipeline, all those steps are fitted on the training rows only.
+
+# %%
+from imblearn.over_sampling import SMOTE
+from imblearn.pipeline import make_pipeline
+from sklearn.ensemble import ExtraTreesClassifier, RandomForestClassifier
+from sklearn.feature_selection import SelectFromModel
+from sklearn.preprocessing import MinMaxScaler
+
+from ecglib.papers.rosa.classifiers import DropCorrelated, paper_pipelines
+
+by_hand = make_pipeline(
+    DropCorrelated(0.95),
+    SelectFromModel(ExtraTreesClassifier(trees, random_state=seed), threshold="0.5*mean"),
+    SMOTE(random_state=seed),
+    MinMaxScaler(),
+    RandomForestClassifier(trees, random_state=seed),
+)
+pipelines = paper_pipelines(trees, seed)
+assert repr(by_hand) == repr(pipelines["forest_smote"])
+
+# %% [markdown]
+# The paper's other pipelines leave out SMOTE, or end in another classifier: a *support vector
+# machine* (SVM), which draws a smooth boundary as far from both classes as it can; a vote among the
+# five *nearest neighbours*; or a logistic regression.
+
+# %%
+from ecglib.papers.rosa.noise_and_devices import Rows, join, on_new_people
+
+
+def describe(windows, features=harper.harper_features):
+    return Rows(features(windows.mv).to_numpy(), windows.label, windows.person)
+
+
+windows = {seconds: cohort.cut(seconds)[::window_step] for seconds in lengths_s}
+described = {seconds: describe(cut) for seconds, cut in windows.items()}
+
+# %% [markdown]
+# ## The paper's protocol
+#
+# The paper deals the windows at random, four fifths for training and a fifth for testing. Its Table
+# 1 does that once for each pipeline and length. Its scores are means over the classes, **weighted**
+# by their sizes.
+
+# %%
+from sklearn.model_selection import ShuffleSplit
+
+from ecglib.evaluation.folds import out_of_fold, side_by_side
+from ecglib.evaluation.scores import PER_CLASS, Tally, class_scores, tally
+
+dealer = ShuffleSplit(repeats, test_size=0.2, random_state=seed)
+dealt = {seconds: list(dealer.split(rows.X)) for seconds, rows in described.items()}
+experiments = {
+    (name, seconds): (pipeline, X, y, dealt[seconds][:1])
+    for name, pipeline in pipelines.items()
+    for seconds, (X, y, _) in described.items()
+}
+table_1 = side_by_side(experiments, resume=resume)
+
+
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
+def count(said, seconds):
+    _, y, people = described[seconds]
+    return tally(y[said.rows], said.labels, people[said.rows], classes)
+
+
+for (name, seconds), said in table_1.items():
+    run.record(f"table_1.{name}.{seconds}s", count(said, seconds).weighted("f1"))
+run.keep(
+    "table_1", {f"{name}.{s}s": count(said, s).confusion for (name, s), said in table_1.items()}
+)
+titles = [
+    "forest, SMOTE",
+    "forest",
+    "SVM, SMOTE",
+    "SVM",
+    "neighbours, SMOTE",
+    "neighbours",
+    "logistic",
+]
+lengths = {f"{seconds} s": f"{seconds}s" for seconds in paper["windows"]}
+run.grid(
+    {title: f"table_1.{name}" for title, name in zip(titles, pipelines, strict=True)},
+    lengths,
+    "Weighted F1 on one random split, beside Table 1. The paper's missing entries are lost in our copy of it.",
+)
+
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
+say(
+    "The recorded forests, SVMs and regression all land within a few hundredths of the "
+    "paper's. Our nearest neighbours do far better than its own. They get unscaled features, "
+    "so the largest ones decide; our guess is that the paper's summary of the FFT had larger "
+    "and less useful values than ours."
+)
+
+# %% [markdown]
+# One split is one throw of the dice. So the paper repeats it for its favourite, the plain forest,
+# and draws box plots. A box holds the middle half of the scores, and its line is their median.
+
+# %%
+experiments = {
+    (seconds, repeat): (pipelines["forest"], X, y, [split])
+    for seconds, (X, y, _) in described.items()
+    for repeat, split in enumerate(dealt[seconds])
+}
+repeated = side_by_side(experiments, resume=resume)
+X, y, people = described[25]
+at_25 = [repeated[25, repeat] for repeat in range(repeats)]
+rows = np.concatenate([said.rows for said in at_25])
+mixed = tally(y[rows], np.concatenate([said.labels for said in at_25]), people[rows], classes)
+
+
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
+def record_scores(name, counted):
+    for score in PER_CLASS:
+        run.record(f"{name}.{score}", counted.weighted(score))
+        for label in classes:
+            run.record(f"{name}.{label.lower()}_{score}", counted.score(score, label))
+    run.record(f"{name}.macro_f1", counted.score("f1"))
+    run.keep(name, counted.to_json())
+
+
+def by_class(name, labels, caption):
+    names = {
+        f"{label}: {title}": f"{name}.{label.lower()}_{score}"
+        for label in labels
+        for score, title in measures.items()
+    }
+    run.table(names, caption)
+
+
+measures = dict(
+    zip(PER_CLASS, ["sensitivity", "specificity", "predictive value", "F1"], strict=True)
+)
+record_scores("paper_protocol", mixed)
+run.keep(
+    "repeated",
+    {str(s): [count(repeated[s, k], s).confusion for k in range(repeats)] for s in lengths_s},
+)
+spread = {title: {} for title in measures.values()}
+for seconds, matrices in reference.details["repeated"].items():
+    for score, title in measures.items():
+        each = np.nan_to_num(class_scores(np.array(matrices))[score])
+        spread[title][seconds] = np.average(each, axis=1, weights=np.sum(matrices, axis=2))
+show(
+    window_plots.boxes(spread),
+    f"The plain forest on {len(matrices)} random splits: the paper's Figure 1.",
+    alt="Boxes near 0.99 at every length, lower and longer at 120 seconds",
+    recorded=True,
+)
+
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
+by_class(
+    "paper_protocol",
+    classes,
+    "The plain forest at 25 s, over all the random splits: Table 3, and the left of Table 4.",
+)
+strict = paper_pipelines(trees, seed)["forest"].set_params(selectfrommodel__threshold="mean")
+counted = count(out_of_fold(strict, X, y, dealt[25], resume=resume), 25)
+run.record("strict_selection.f1", counted.weighted("f1"))
+run.keep("strict_selection", counted.to_json())
+run.table(
+    {title: f"paper_protocol.{score}" for score, title in measures.items()}
+    | {"F1, keeping fewer features": "strict_selection.f1"},
+    "The same, as weighted means.",
+)
+say(
+    f"**We get the paper's number:** a recorded F1 of {reference['paper_protocol.f1']:.3f}, "
+    f"against its {paper['metrics']['paper_protocol.f1']['value']:.3f}. As in the paper, 25 s "
+    "is best by a hair, and the scores scatter most at 120 s, where there are fewest windows.\n\n"
+    "One setting was chosen with this score in view. The paper does not say how useless a "
+    "feature must be to be dropped. We first kept only those of above-average importance, "
+    f"which gives {reference['strict_selection.f1'].value:.3f}, and then tried two milder "
+    "limits."
+)
+
+# %% [markdown]
+# ## New people
+#
+# The paper also holds out each recording in turn. But a recording is one lead, so the other lead of
+# the same person, taken at the same moments, stays in the training set. We run both that and the
+# stricter test, which holds out a whole person. The reference run has a fold for each recording or
+# person; this page groups them into a few.
+
+# %%
+from ecglib.evaluation.splits import person_folds
+
+
+def holding_out(groups, labels, folds=folds):
+    return person_folds(labels, groups, min(folds, len(set(groups))), seed)
+
+
+forest = pipelines["forest"]
+by_recording = out_of_fold(forest, X, y, holding_out(windows[25].recording, y), resume=resume)
+by_person = out_of_fold(forest, X, y, holding_out(people, y), resume=resume)
+
+# %%
+smaller = paper_pipelines(sweep_trees, seed)["forest"]
+experiments = {
+    seconds: (smaller, rows.X, rows.y, holding_out(windows[seconds].recording, rows.y))
+    for seconds, rows in described.items()
+}
+sweep = side_by_side(experiments, resume=resume)
+
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
+record_scores("by_recording", count(by_recording, 25))
+record_scores("by_person", count(by_person, 25))
+for seconds, said in sweep.items():
+    run.record(f"sweep.by_recording.{seconds}s", count(said, seconds).weighted("f1"))
+    run.keep(f"sweep.by_recording.{seconds}s", count(said, seconds).to_json())
+by_class("by_recording", ["NSR", "CHF"], "Holding out recordings, at 25 s: the right of Table 4.")
+run.grid(
+    {"weighted F1": "sweep.by_recording"},
+    lengths,
+    "Holding out recordings, at each length of window.",
+)
+
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
+protocols = {
+    "random split": "paper_protocol",
+    "new recordings": "by_recording",
+    "new people": "by_person",
+}
+run.table(
+    {
+        f"{title}: {measure}": f"{name}.{score}"
+        for score, measure in (("chf_f1", "F1 for CHF"), ("macro_f1", "macro F1"))
+        for title, name in protocols.items()
+    },
+    "The plain forest at 25 s. Macro F1 is the plain mean of the three classes' F1.",
+)
+show(
+    score_plots.confusions(
+        {title: Tally.from_json(reference.details[name]) for title, name in protocols.items()}
+    ),
+    "Where the windows of each class went.",
+    alt="Three confusion matrices; with new recordings or people, about a third of CHF is called ARR",
+    recorded=True,
+)
+say(
+    "**Less of it holds for new people.** With recordings held out, the recorded F1 for CHF "
+    f"falls to {reference['by_recording.chf_f1']:.2f}, close to the paper's own figure. Longer "
+    "windows then help, as the paper found, though our best length is 120 s and its best is "
+    "60 s.\n\n"
+    f"Holding out the other lead too gives {reference['by_person.chf_f1']:.2f}. That step is "
+    "smaller than the width of either interval: two leads of one heart look so unlike that "
+    "one says little about the other. The large leak is between windows of the *same* "
+    f"recording. Even so, a macro F1 of {reference['by_person.macro_f1'].value:.2f} on new "
+    "people looks respectable. What is it made of?"
+)
+
+# %% [markdown]
+# The paper sets its results beside those of [Yang and colleagues (2020)](../manual/references.md#papers).
+# Their third class is coronary artery disease and not arrhythmia, so the two tasks differ.
+
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
+yang = {
+    (title, label): values
+    for title, key in (("random split", "yang_mixed"), ("new people", "yang"))
+    for label, values in paper[key].items()
+}
+
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
+show_table(
+    pd.DataFrame(yang, index=list(measures.values())).T,
+    "Yang et al., as Table 4 of the paper reports them.",
+)
+
+# %% [markdown]
+# ## The disease, or the recorder?
+#
+# A new person is still a person from the same three databases, so none of the tests above can tell
+# these two apart. We need other experiments.
+#
+# ### What carries the decision
+#
+# First, look at each class's spectrum, and ask a forest which features it used. Its *importance*
+# for a feature is the share of the sorting that was done by questions about it.
+
+# %%
+table = harper.harper_features(windows[25].mv)
+show(
+    window_plots.class_spectra(table.filter(like="fft").to_numpy(), y),
+    "The median spectrum of each class, and the middle half of its windows.",
+    alt="Three falling spectra that overlap; the ARR one has a bump at 60 Hz",
+)
+judge = RandomForestClassifier(trees, random_state=seed).fit(table, y)
+run.keep("importances", dict(zip(table.columns, judge.feature_importances_, strict=True)))
+
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
+importance = pd.Series(reference.details["importances"])
+show(
+    window_plots.importances(importance),
+    "What a forest on all 67 features relies on.",
+    alt="The tallest bars are the last MODWT levels and the last AR lags",
+    recorded=True,
+)
+slow = importance.filter(like="modwt").iloc[9:].sum()
+
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
+say(
+    "The spectra overlap, though NSR is stronger from 10 to 25 Hz. "
+    "The bump at 60 Hz in ARR is hum from "
+    f"the mains. The recorded forest puts {slow:.0%} of its weight on the levels from 10 up: "
+    "drifts that take eight seconds or more, hold almost none of the energy, and tell how the "
+    f"baseline was filtered. Another {importance.filter(like='ar.').sum():.0%} goes to the AR "
+    "weights, above all the late ones, which shape the fine ripples of the spectrum."
+)
+
+# %% [markdown]
+# ### Taking things away
+#
+# Importance is only a hint. A sharper test is to change the windows, train again, and see what
+# score is left for new people. We go both ways.
+#
+# - **Take away the recorders' differences**, one after another. Scale every window to the same size
+#   (*gain*). Keep only 0.7 to 30 Hz, which all the recorders pass (*bandwidth*). Then round the
+#   samples to the same coarse steps (*quantisation*), which buries whatever the filter left outside
+#   that band under one even hiss.
+# - **Take away the heart.** Keep only what lies above 45 Hz, where an ECG has little but the edges
+#   of its QRS complexes, noise, and the marks of filters. We also try the levels below 0.5 Hz
+#   alone, and the AR weights alone.
+
+
+# %%
+def keep_band(mv, low_hz, high_hz):
+    hz = np.fft.rfftfreq(mv.shape[1], 1 / FS)
+    return np.fft.irfft(np.fft.rfft(mv) * ((hz >= low_hz) & (hz <= high_hz)))
+
+
+def same_size(mv):
+    return (mv - mv.mean(axis=1, keepdims=True)) / mv.std(axis=1, keepdims=True)
+
+
+# %%
+probes = {"untouched": windows[25].mv}
+probes["gain"] = same_size(probes["untouched"])
+probes["bandwidth"] = same_size(keep_band(probes["gain"], 0.7, 30))
+probes["quantisation"] = np.round(probes["bandwidth"] * 10) / 10
+probes["above_45_hz"] = same_size(keep_band(probes["untouched"], 45, 64))
+
+# %%
+splits = holding_out(people, y, probe_folds)
+inputs = {name: harper.harper_features(mv).to_numpy() for name, mv in probes.items()}
+inputs["above_45_hz"] = harper.fft_bands(probes["above_45_hz"])[:, 23:]  # no other band is left
+inputs["below_half_hz"] = table[[f"modwt.{level}" for level in range(8, 16)]].to_numpy()
+inputs["ar_only"] = table.filter(like="ar.").to_numpy()
+probed = side_by_side({name: (forest, inputs[name], y, splits) for name in inputs}, resume=resume)
+
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
+for name, said in probed.items():
+    run.record(f"probe.{name}.macro_f1", count(said, 25).score("f1"))
+    run.keep(f"probe.{name}", count(said, 25).to_json())
+trivial = tally(y, np.full(len(y), "ARR"), people, classes)
+record_scores("trivial.by_person", trivial)
+steps = {
+    "untouched": "untouched",
+    "same gain": "gain",
+    "… and bandwidth": "bandwidth",
+    "… and quantisation": "quantisation",
+    "only the AR weights": "ar_only",
+    "only the spectrum's shape above 45 Hz": "above_45_hz",
+    "only the levels below 0.5 Hz": "below_half_hz",
+}
+run.table(
+    {title: f"probe.{name}.macro_f1" for title, name in steps.items()}
+    | {"always ARR": "trivial.by_person.macro_f1"},
+    "Macro F1 on new people, at 25 s.",
+)
+say(
+    "**Much of the score is the recorder.** Equal gain costs nothing. Equal bandwidth takes "
+    f"the recorded score from {reference['probe.untouched.macro_f1'].value:.2f} to "
+    f"{reference['probe.bandwidth.macro_f1'].value:.2f}, though the waves that a doctor reads "
+    "are all still there; equal quantisation changes little more. And each of the two ends "
+    "that we cut away scores at least as well *on its own* as the middle does: "
+    f"{reference['probe.above_45_hz.macro_f1'].value:.2f} above 45 Hz, and "
+    f"{reference['probe.below_half_hz.macro_f1'].value:.2f} below 0.5 Hz.\n\n"
+    "These probes cannot divide the score exactly. Breathing moves the baseline, and a sharp "
+    "QRS complex reaches above 45 Hz, so the ends hold a little of the person. And what is "
+    "left in the middle may still be the placing of the electrodes."
+)
+
+# %% [markdown]
+# ### Another device
+#
+# The direct test is a recorder that the model has never met. The
+# [Chapman-Shaoxing database](../manual/references.md#data) holds ten-second ECGs from a hospital in China. We
+# take lead II of 169 that its doctors labelled sinus rhythm and nothing else. A model that called
+# everything normal would pass that test, so we add 40 with atrial fibrillation as a control. The
+# forest is trained on ten-second windows of our whole cohort.
+
+
+# %%
+def chapman(label, records, lead="II"):
+    return stack_leads({label: [run.source.ecg("ecg-arrhythmia", r) for r in records]}, lead)
+
+
+strangers = {
+    "other_device": chapman("NSR", cohorts.CHAPMAN_SINUS),
+    "other_device_v1": chapman("NSR", cohorts.CHAPMAN_SINUS, lead="V1"),
+    "other_device_af": chapman("ARR", cohorts.CHAPMAN_FIBRILLATION),
+}
+tests = {name: describe(cut) for name, cut in strangers.items()}
+elsewhere = on_new_people(forest, described[10], tests, [], classes)
+
+
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
+def record_rates(prefix, tallies):
+    for name in strangers:
+        for label, word in (("NSR", "normal"), ("CHF", "chf"), ("ARR", "arrhythmia")):
+            run.record(f"{prefix}{name}.{word}_rate", tallies[name].share(label))
+        said = tallies[name].counts.sum(axis=1).argmax(axis=1)
+        run.keep(f"{prefix}{name}", "".join(classes[answer][0] for answer in said))
+
+
+record_rates("", elsewhere)
+run.keep(
+    "other_device.people",
+    {name: elsewhere[name].people for name in ("other_device", "other_device_af")},
+)
+rates = {"called normal": "normal_rate", "called CHF": "chf_rate", "called ARR": "arrhythmia_rate"}
+sets = {
+    "normal, lead II": "other_device",
+    "normal, lead V1": "other_device_v1",
+    "fibrillation, lead II": "other_device_af",
+}
+
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
+run.grid(sets, rates, "What the paper's forest says of ECGs from another device.")
+say(
+    "**It does not carry over.** The recorded forest calls "
+    f"{reference['other_device.normal_rate'].value:.0%} of these normal ECGs normal, and "
+    f"{reference['other_device.chf_rate'].value:.0%} heart failure. It says much the same of "
+    "the ECGs with fibrillation. It cannot tell the two apart, and gives most of both to its "
+    "largest class."
+)
+
+# %% [markdown]
+# ## Noise
+#
+# A shirt moves. The paper names noise as its next step, so we take it, with the three recorded
+# noises of [the first chapter](../lessons/01_reading_an_ecg.ipynb). At 6 dB the noise has a quarter of the
+# window's variance, and at 0 dB as much. Tests draw on the second half of each noise record. The
+# first half is kept for training our own model.
+
+# %%
+from ecglib.papers.rosa.windows import with_noise
+from ecglib.signal.waveform import resample
+
+noise_titles = {"bw": "baseline wander", "ma": "muscle", "em": "electrode motion"}
+for_training, for_testing = {}, {}
+for name in noise_titles:
+    noise = run.source.ecg("nstdb", name)
+    for_training[name], for_testing[name] = np.array_split(
+        resample(noise.signal_mv[:, 0], noise.fs, FS), 2
+    )
+
+
+# %%
+def draw_noise(snr_db=6):
+    noisy = {
+        title: with_noise(examples["NSR"], [for_testing[n]], snr_db).mv[0]
+        for n, title in noise_titles.items()
+    }
+    show(
+        ecg_plots.traces(noisy, FS),
+        f"A normal window with each noise at {snr_db} dB.",
+        alt="One ECG drifts, one turns fuzzy for a while, and one has false waves",
+    )
+
+
+explore(draw_noise, snr_db=(-6, 24, 3))
+
+
+# %%
+def noisy_tests(features):
+    """The 25-s windows under each noise at each level, described by `features`."""
+    return {
+        f"{name}_{level}db": describe(with_noise(windows[25], [noise], level, seed), features)
+        for name, noise in for_testing.items()
+        for level in levels_db
+    }
+
+
+# %%
+groups = [np.unique(people[test]) for _, test in holding_out(people, y)]
+in_noise = on_new_people(
+    forest, described[25], noisy_tests(harper.harper_features), groups, classes, resume=resume
+)
+
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
+from ecglib.evaluation.scores import mean_score
+
+
+def record_noise(prefix, tallies):
+    for level in levels_db:
+        three = {name: tallies[f"{name}_{level}db"] for name in noise_titles}
+        run.record(f"{prefix}noise_{level}db.macro_f1", mean_score(list(three.values()), "f1"))
+        for name, counted in three.items():
+            run.record(f"{prefix}{name}_{level}db.macro_f1", counted.score("f1"))
+            run.keep(f"{prefix}{name}_{level}db", counted.to_json())
+
+
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
+record_noise("", in_noise)
+run.table(
+    {"no noise added": "by_person.macro_f1"}
+    | {title: f"{name}_6db.macro_f1" for name, title in noise_titles.items()}
+    | {"mean of the three": "noise_6db.macro_f1"},
+    "Macro F1 of the paper's forest on new people, with noise at 6 dB. It was trained without any.",
+)
+lost = reference["by_person.macro_f1"].value - reference["bw_6db.macro_f1"].value
+say(
+    f"The recorded score falls from {reference['by_person.macro_f1'].value:.2f} to "
+    f"{reference['noise_6db.macro_f1'].value:.2f}. Even baseline wander, which hides no wave "
+    f"from the eye, costs {lost:.2f}. That fits what we found above: the forest reads the "
+    "baseline."
+)
+
+# %% [markdown]
+# ## Doing better
+#
+# We want one model that finds heart failure in new people, bears noise, and calls a normal ECG
+# normal on any device. Three changes work towards that.
+#
+# ### Describe the heart
+#
+# Finding the beats is worth the trouble after all. Their times give the heart rate and its
+# variability, which no filter or gain can change. Their median gives one clean beat, since noise is
+# different at every beat and the heart is not. `heart_features` measures the rhythm, and the widths
+# and heights of that beat's waves relative to its QRS complex.
+
+# %%
+from ecglib.papers.rosa.our_beat_finder import find_beats
+from ecglib.papers.rosa.our_features import beats_at
+from ecglib.signal.waveform import band_pass
+
+(noisy,) = with_noise(examples["CHF"], [for_testing["em"]], 6).mv
+((places, typical),) = find_beats(noisy[None])
+filtered = band_pass(noisy, FS, 0.7, 30)
+show(
+    window_plots.found_beats(filtered, places, beats_at(filtered, places[typical])),
+    "A CHF window with electrode motion at 6 dB: the beats that were found, and their median.",
+    alt="Markers sit over the beats of a noisy trace; the scattered beats have a smooth median",
+)
+
+# %% [markdown]
+# ### Do not teach what is not there
+#
+# Many windows of the class ARR hold only normal beats in a normal rhythm, as `mitdb`'s annotations
+# show. To call such a **quiet** window ARR, a model has nothing to go on but the person or the
+# recorder, so that is what it learns. We ask two questions in turn: is this heart failure, and if
+# not, is it normal? The second is trained without the quiet windows.
+#
+# The test labels stay as they are. Our model will therefore call many quiet windows normal, and be
+# marked wrong for it.
+#
+# ### Train with noise, and on several lengths
+#
+# Each training window appears twice: as it is, and with noise from the training half at 0 to 18 dB.
+
+# %%
+from ecglib.papers.rosa.our_classifier import (
+    QUIET,
+    FailureFirst,
+    broad_forest,
+    our_features,
+    three_views,
+)
+from ecglib.papers.rosa.windows import is_quiet
+
+annotations = run.source.beats("mitdb", cohorts.MITDB)
+by_number = {2 * n + lead: beats for n, beats in enumerate(annotations) for lead in (0, 1)}
+parts = []
+for cut in (windows[10][::3], windows[25][::2], windows[60]):
+    labels = np.where(is_quiet(cut, by_number), QUIET, cut.label)
+    ratios_db = np.random.default_rng(seed).uniform(0, 18, len(cut))
+    for copy in (cut, with_noise(cut, list(for_training.values()), ratios_db, seed)):
+        parts.append(describe(copy, our_features)._replace(y=labels))
+training = join(parts)
+
+# %% [markdown]
+# Each question goes to `three_views`: the mean of a forest, a logistic regression, and one that can
+# draw curved boundaries. The question about heart failure may also use the paper's AR weights, if a
+# contest among the training people of each fold finds that they help.
+#
+# A simple model stands beside it: one small forest and one logistic regression, on the heart's
+# features alone.
+
+# %%
+from ecglib.evaluation.selection import BestOf
+from ecglib.models.linear import logistic
+
+columns = our_features(examples["NSR"].mv).columns
+heart, everything = ~columns.str.startswith("ar."), np.full(len(columns), True)
+candidates = {
+    "heart": three_views(heart, seed=seed),
+    "heart_and_ar": three_views(everything, seed=seed),
+}
+best = FailureFirst(BestOf(candidates, folds=3, seed=seed), candidates["heart"])
+simple = FailureFirst(broad_forest(seed=seed), logistic())
+
+
+# %%
+def heart_only(rows):
+    return rows._replace(X=rows.X[:, heart])
+
+
+tests = {f"{seconds}s": describe(windows[seconds], our_features) for seconds in (10, 25, 60)}
+tests |= {name: describe(cut, our_features) for name, cut in strangers.items()}
+tests |= noisy_tests(our_features)
+ours = {"best": on_new_people(best, training, tests, groups, classes, nested=True, resume=resume)}
+simple_tests = {name: heart_only(rows) for name, rows in tests.items()}
+ours["simple"] = on_new_people(
+    simple, heart_only(training), simple_tests, groups, classes, resume=resume
+)
+
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
+for name, tallies in ours.items():
+    record_scores(f"{name}.by_person", tallies["60s"])
+    for seconds in (10, 25):
+        run.record(f"{name}.by_person_{seconds}s.chf_f1", tallies[f"{seconds}s"].score("f1", "CHF"))
+        run.record(f"{name}.by_person_{seconds}s.macro_f1", tallies[f"{seconds}s"].score("f1"))
+        run.keep(f"{name}.by_person_{seconds}s", tallies[f"{seconds}s"].to_json())
+    record_rates(f"{name}.", tallies)
+    record_noise(f"{name}.", tallies)
+models = {
+    "always ARR": "trivial.by_person",
+    "the paper's forest, 25 s": "by_person",
+    "simple, 60 s": "simple.by_person",
+    "best, 10 s": "best.by_person_10s",
+    "best, 25 s": "best.by_person_25s",
+    "best, 60 s": "best.by_person",
+}
+run.table({title: f"{name}.chf_f1" for title, name in models.items()}, "F1 for CHF, on new people.")
+run.table({title: f"{name}.macro_f1" for title, name in models.items()}, "Macro F1, on new people.")
+
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
+quiet = is_quiet(windows[25], by_number)
+run.record("quiet.share_of_arr", quiet.sum() / np.sum(y == "ARR"))
+run.record(
+    "quiet.called_arr",
+    tally(y[quiet], by_person.labels[quiet], people[quiet], classes).share("ARR"),
+)
+shown = {
+    title: Tally.from_json(reference.details[models[title]])
+    for title in ("the paper's forest, 25 s", "simple, 60 s", "best, 60 s")
+}
+show(
+    score_plots.confusions(shown),
+    "New people's windows.",
+    alt="Our models find more CHF than the forest, but call a quarter of ARR normal",
+    recorded=True,
+)
+missed = np.sort(shown["best, 60 s"].counts[:, 2, :2].sum(axis=1))
+say(
+    "**Heart failure is found better:** a recorded F1 of "
+    f"{reference['best.by_person.chf_f1']:.3f} at 60 s, and "
+    f"{reference['best.by_person_25s.chf_f1'].value:.2f} at the paper's 25 s. Two patients "
+    f"account for {missed[-2:].sum() / missed.sum():.0%} of the windows that are missed. The "
+    "simple model, which has no AR weights, reaches "
+    f"{reference['simple.by_person.chf_f1'].value:.2f}, so part of our gain may be the "
+    "recorder too.\n\n"
+    f"**Macro F1 is worse**, at {reference['best.by_person.macro_f1'].value:.2f}, and that is "
+    f"the price we chose to pay. At 25 s, {reference['quiet.share_of_arr'].value:.0%} of the "
+    "ARR windows are quiet. The paper's forest calls "
+    f"{reference['quiet.called_arr'].value:.0%} of those ARR, and is marked right for an "
+    "arrhythmia that is not in them. Ours calls many ARR windows normal, and is "
+    "marked wrong."
+)
+
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
+levels = reference.provenance.get("parameters", {}).get("levels_db", levels_db)
+curves = {
+    title: {
+        noise: [
+            reference[f"{name}.macro_f1"].value
+            for name in (clean, *(f"{prefix}{n}_{level}db" for level in levels))
+        ]
+        for n, noise in noise_titles.items()
+    }
+    for title, prefix, clean in (
+        ("the paper's forest", "", "by_person"),
+        ("our best", "best.", "best.by_person_25s"),
+    )
+}
+show(
+    window_plots.declines(curves, ["clean", *map(str, levels)]),
+    "New people's 25-s windows, as the noise grows.",
+    alt="The forest's score falls steeply below 18 dB, while ours stays nearly level",
+    recorded=True,
+)
+prefixes = {"the paper's forest": "", "simple": "simple.", "best": "best."}
+run.table(
+    {title: f"{prefix}noise_6db.macro_f1" for title, prefix in prefixes.items()},
+    "Macro F1 at 6 dB: the mean of the three noises.",
+)
+say(
+    "**Noise hardly moves it.** At 6 dB our recorded score goes from "
+    f"{reference['best.by_person_25s.macro_f1'].value:.2f} to "
+    f"{reference['best.noise_6db.macro_f1'].value:.2f}, and from there on it is ahead of the "
+    "paper's forest. The test noise comes from the same three records as the training noise, "
+    "though from another quarter of an hour."
+)
+
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
+run.table(
+    {
+        f"{title}: {rate}": f"{prefix}other_device.{rates[rate]}"
+        for rate in ("called normal", "called CHF")
+        for title, prefix in prefixes.items()
+    },
+    "Normal ECGs from another device, lead II.",
+)
+
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
+run.grid(
+    {title: f"best.{name}" for title, name in sets.items()},
+    rates,
+    "What our best model says of all three sets from that device.",
+)
+say(
+    "**On the other device it mostly holds.** It calls "
+    f"{reference['best.other_device.chf_rate']:.3f} of the normal ECGs heart failure, and "
+    f"{reference['best.other_device.normal_rate']:.3f} normal. **We had aimed to call 0.70 "
+    "normal, and fell just short.** The simple model calls "
+    f"{reference['simple.other_device.normal_rate'].value:.2f} normal, but we did not switch "
+    "to it, since that would be choosing on the test. Neither passes by calling everything "
+    f"normal: our best calls {reference['best.other_device_af.arrhythmia_rate'].value:.0%} of "
+    "the fibrillating hearts ARR.\n\n"
+    "Lead V1 is another matter: there it calls "
+    f"{reference['best.other_device_v1.chf_rate'].value:.0%} of the same people CHF. Our guess "
+    "is that it has learned that complexes like those of a chest lead are common in `chfdb`. "
+    "The choice of lead is a confound that we have not removed."
+)
+
+# %% [markdown]
+# **How often did we look?** We compared some seventy combinations of features and learners, by
+# cross-validation on these same 71 people. Only the last choice is nested, so our scores on them
+# may be somewhat high. To have a stand-in for another device during that work, we used 400 ECGs
+# from a further database, [PTB-XL](../manual/references.md#data), and trained on none of them. The
+# Chapman-Shaoxing ECGs had no part in it. The method was fixed before they were first scored, by a
+# `quick` run, and the reference run then scored them again. Nothing was changed in between, or
+# since.
+#
+# ## A monitor
+#
+# The paper means HARPER to run as the ECG arrives. `Monitor` collects samples, and gives a verdict
+# whenever a window is full. It refuses a window that is flat, clipped or has a gap, because a
+# classifier would give even that a diagnosis. It takes any classifier, the paper's too. Here it has
+# ours, and we feed it two minutes of a patient that it was not trained on, in ragged pieces, and
+# spoil three stretches.
+
+# %%
+from ecglib.papers.rosa.monitor import Monitor, label_windows
+
+patient = run.source.ecg("chfdb", "chf01", 125)
+lead, fs = patient.signal_mv[:, 0].copy(), round(patient.fs)
+lead[30 * fs : 31 * fs] = np.nan
+lead[50 * fs : 75 * fs] = 0
+lead[75 * fs : 100 * fs] = lead[75 * fs : 100 * fs].clip(max=0.3)
+others = Rows(*(column[training.people != patient.person] for column in training))
+best.fit(*others)
+
+
+def classify(mv):
+    return best.predict(our_features(mv).to_numpy())
+
+
+# %%
+monitor = Monitor(classify, fs, seconds=25)
+pieces = np.split(lead, np.sort(np.random.default_rng(seed).integers(len(lead), size=200)))
+verdicts = [verdict for piece in pieces for verdict in monitor.push(piece)]
+
+assert verdicts == label_windows(classify, lead, fs, seconds=25)  # the same as all at once
+pd.DataFrame(verdicts).fillna("")
+
+# %% [markdown]
+# ## Assumptions and departures
+#
+# | Point | The paper | This chapter |
+# |---|---|---|
+# | The recordings | MathWorks' copy, 162 | rebuilt from PhysioNet: 144 in the recorded runs, and 162 in `paper` |
+# | Which 512 s | not given | the first; for `qtdb`, the first of its excerpt |
+# | Units | not given | mV. The headers of `chfdb` and `nsrdb` give no gain, so WFDB's default of 200 steps a mV is used |
+# | "Intra-" and "inter-patient" | the two words change places in the text | we read Table 3 and the left of Table 4 as the random split, and the right of Table 4 as holding out a recording |
+# | MODWT | 15 levels | circular, so that levels longer than the window are defined; the energy of what is left is a sixteenth feature |
+# | Leaders and FFT | summaries not given | $c_1$, $c_2$ and the range of $h$ between the moments −5 and 5, from scale 3 up; 32 bands |
+# | Correlated features | one of a pair is dropped | the later one |
+# | Feature selection | described before the split | inside the pipeline: extra trees, keeping importances above half the mean |
+# | The classifiers' settings | not given | scikit-learn's defaults, but smaller forests in `quick` and in the reference run's sweep of held-out recordings |
+# | Random splits | 1,000 | as printed in `paper`; [fewer](../manual/profiles.md) otherwise |
+# | Scores over many splits or folds | averaged | predictions are pooled, since one recording has only one class |
+# | Signal-to-noise ratio | no such test | the window's variance over the noise's. `nstdb`'s own tool measures the signal by its QRS height, so its decibels mean more noise than ours |
+#
+# ## Take-aways
+#
+# - **Can we get the paper's number?** Yes, on the random split, and nearly with recordings held
+#   out.
+# - **Does it hold for new people?** In part. Heart failure is missed far more often, as the paper's
+#   own second test shows.
+# - **Disease or recorder?** Largely the recorder. The parts of the signal that hold almost no ECG
+#   score as well as the part that holds it, and on another device the model fails.
+# - **What does better?** Features of the heart, and labels that are true of the window. That finds
+#   more heart failure, bears noise, and mostly carries over to another device in lead II. It scores
+#   *lower* on the three classes, because that score rewards the confound.
+# - When each class has its own database, no split of the people can make the test fair.
+#
+# ## Exercises
+#
+# **1. A one-line change.** In the probes, change the band from 0.7–30 Hz to 0.7–15 Hz, and run that
+# section again. Does the score fall further? Can you tell whether you removed more of the recorder,
+# or more of the heart?
+#
+# **2. Two averages.** The paper weights each class's F1 by its size. Write that average, and
+# compare it with the plain mean for a model that never finds the smallest class.
+
+
+# %%
+def weighted_f1(confusion):
+    """The mean of the classes' F1, weighted by their true sizes. Rows are the truth."""
+    return None  # your code here
+
+
+blind = np.array([[90, 6, 0], [4, 32, 0], [12, 0, 0]])
+hint = "A class's F1 is twice its diagonal entry, over the sum of its row and its column."
+check_answer(weighted_f1(blind), 0.81028, hint, tolerance=1e-4)
+
+
+# %% jupyter={"source_hidden": true} mystnb={"code_prompt_hide": "Hide the solution", "code_prompt_show": "Show the solution"} tags=["solution", "hide-cell"]
+def weighted_f1(confusion):
+    """The mean of the classes' F1, weighted by their true sizes. Rows are the truth."""
+    f1 = 2 * np.diag(confusion) / (confusion.sum(axis=1) + confusion.sum(axis=0))
+    return np.average(f1, weights=confusion.sum(axis=1))
+
+
+check_answer(weighted_f1(blind), 0.81028, hint, tolerance=1e-4)
+print(f"The plain mean is {class_scores(blind)['f1'].mean():.2f}.")
+
+# %% [markdown]
+# **3. Which features feel the gain?** Make a recorder twice as sensitive, and find the features
+# that do not change. Predict the answer for each family first.
+
+
+# %%
+def unmoved(mv):
+    """For each of HARPER's 67 features, whether doubling the windows `mv` leaves it as it is."""
+    return None  # your code here
+
+
+hint = "Compare harper.harper_features(mv) with that of 2 * mv, by np.isclose(..., atol=0)."
+check_answer(unmoved(x[None]), table.columns.str.startswith(("ar", "leaders")), hint)
+
+
+# %% jupyter={"source_hidden": true} mystnb={"code_prompt_hide": "Hide the solution", "code_prompt_show": "Show the solution"} tags=["solution", "hide-cell"]
+def unmoved(mv):
+    """For each of HARPER's 67 features, whether doubling the windows `mv` leaves it as it is."""
+    return np.isclose(harper.harper_features(mv), harper.harper_features(2 * mv), atol=0).all(
+        axis=0
+    )
+
+
+check_answer(unmoved(x[None]), table.columns.str.startswith(("ar", "leaders")), hint)
+
+# %% [markdown]
+# **4. False alarms.** A monitor gives a verdict every `seconds`. If it calls a share `rate` of a
+# healthy person's windows heart failure, how many false alarms does it raise in a day? Then put in
+# our best model's rate on the other device. Would you wear it?
+
+
+# %%
+def alarms_a_day(rate, seconds):
+    """The expected number of false alarms in 24 hours."""
+    return None  # your code here
+
+
+check_answer(alarms_a_day(0.01, 25), 34.56, "A day has 86,400 seconds.")
+
+
+# %% jupyter={"source_hidden": true} mystnb={"code_prompt_hide": "Hide the solution", "code_prompt_show": "Show the solution"} tags=["solution", "hide-cell"]
+def alarms_a_day(rate, seconds):
+    """The expected number of false alarms in 24 hours."""
+    return rate * 86_400 / seconds
+
+
+check_answer(alarms_a_day(0.01, 25), 34.56, "A day has 86,400 seconds.")
+
+# %% [markdown]
+# **5. An open question.** Our other device supplied no patient with heart failure. A model that had
+# learned nothing but `chfdb`'s recorder would never raise a false alarm there, and never a true one
+# either. What data would settle whether ours detects the illness? How few people could you do it
+# with?
+
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
+from ecglib.models.forest import to_nodes
+from ecglib.models.linear import to_weights
+
+simple.fit(*heart_only(training)[:2])
+run.keep("choice", best.fit(*training).choice_)
+run.finish(
+    model={
+        "scored_as": "simple",
+        "people": np.unique(training.people),
+        "failure": to_nodes(simple.failure_, columns[heart]),
+        "normal": to_weights(simple.normal_, columns[heart]),
+    }
+)

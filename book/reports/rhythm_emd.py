@@ -1,0 +1,1145 @@
+# ---
+# jupyter:
+#   jupytext:
+#     formats: ipynb,py:percent
+#     notebook_metadata_filter: -jupytext.text_representation
+#   kernelspec:
+#     display_name: Python 3
+#     language: python
+#     name: python3
+# ---
+
+# %% [markdown]
+# # Rhythms, by rules and by learning
+#
+# An **arrhythmia** is a rhythm that is too slow, too fast or disordered. The commonest lasting one
+# is **atrial fibrillation** (AF), in which the atria quiver and the ventricles beat at random
+# moments. It raises the risk of a stroke, and often goes unnoticed.
+#
+# [Abdou, Ngom and Niang (2018)](../manual/references.md#papers) propose a method in which every step can be
+# read. It cleans the ECG, measures seven things, compares them with textbook limits, and names one
+# of six rhythms. If all is well, it forecasts the next minute's heart rate. The paper tests this on
+# 15 recordings. We rebuild it, ask what 15 cases can show, and then test it on a few thousand.
+#
+# **You will learn to**
+#
+# - take a signal apart by empirical mode decomposition;
+# - find heartbeats, and measure how well you found them;
+# - wire a neural network by hand;
+# - put an interval on a small count, and hold a forecast against doing nothing.
+#
+# **Before you start:** read [Reading an ECG](../lessons/01_reading_an_ecg.ipynb) and
+# [Testing on new people](../lessons/02_testing_on_new_people.ipynb).
+# [The chapter on beats](beats_stockwell.ipynb) introduces DS1 and DS2, the two halves of `mitdb`.
+#
+# **Time:** about two hours to read and try. The code runs in about a minute on two cores.
+#
+# This page takes the first part of each record. Each table also shows the **recorded reference
+# run** of this same notebook, on whole records. Our conclusions rest on that run.
+
+# %% tags=["parameters"]
+profile = "quick"
+data = "auto"  # "real", "simulated", or "auto": real if it can be reached
+seed = 0
+minutes = 13  # of each record; at least 11
+noise_records = 8  # on how many records the cleaning is measured
+folds = 6  # of people
+trees = 40
+
+# %%
+import numpy as np
+import pandas as pd
+
+from ecglib.data.cohorts import DS1, DS2, MITDB, NOISES
+from ecglib.data.papers import paper_figures
+from ecglib.notebook import check_answer, explore, say, show, show_table, start
+from ecglib.papers.abdou import plots as rhythm_plots
+from ecglib.plots import ecg as ecg_plots
+from ecglib.plots import scores as score_plots
+
+run = start("rhythm_emd", profile, data)
+reference, paper = run.reference, paper_figures("rhythm_emd")
+
+# %% [markdown]
+# ## The data
+#
+# Besides a label for every beat, the 48 records of [`mitdb`](../manual/references.md#data) have a mark
+# wherever the rhythm changes. We cut them into windows of 30 s. A window is **abnormal** if most of
+# it is annotated as another rhythm than normal sinus, and it takes the name of the longest such
+# rhythm in it.
+
+# %%
+from ecglib.papers.abdou.annotated_rhythms import RHYTHMS, window_rhythms
+
+ecgs = {record: run.source.ecg("mitdb", record, 60 * minutes) for record in MITDB}
+annotations = dict(zip(MITDB, run.source.beats("mitdb", MITDB), strict=True))
+fs, duration_s = ecgs["100"].fs, len(ecgs["100"].signal_mv) / ecgs["100"].fs
+
+rhythms = np.concatenate([window_rhythms(beats, duration_s) for beats in annotations.values()])
+records = np.repeat(MITDB, len(rhythms) // 48)  # one entry a window
+people = np.array([ecgs[record].person for record in records])
+
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
+census = {
+    code: {
+        "rhythm": title,
+        "the paper's class": paper_class or "none",
+        "windows": int(np.sum(rhythms == code)),
+        "people": len(set(people[rhythms == code])),
+    }
+    for code, (title, paper_class) in RHYTHMS.items()
+}
+run.keep("census", census)
+census = pd.DataFrame.from_dict(reference.details["census"], orient="index")
+show_table(
+    census,
+    "Recorded reference run. The rhythms of mitdb, and our mapping to the paper's six classes.",
+)
+no_class = census[census["the paper's class"] == "none"]
+say(
+    f"Of {census['windows'].sum():,} windows, {census['windows'].iloc[1:].sum():,} are abnormal. "
+    f"The paper has no class for {len(no_class)} of the rhythms, which fill {no_class['windows'].sum():,} of those."
+)
+
+# %% [markdown]
+# *Tachycardia* is a fast rhythm, and *bradycardia* a slow one. In *flutter* the atria beat very
+# fast but regularly. In *bigeminy* every second beat is ectopic, and in *trigeminy* every third.
+# The paper's classes are a faulty **sinus node**, supraventricular and ventricular tachycardia
+# (**SVT** and **VT**), **flutter** and **AF**. Most bouts of tachycardia last only seconds, and so
+# fill no window.
+
+# %%
+examples = {"normal": "100", "bigeminy": "119", "fibrillation": "210"}
+codes = {"normal": "N", "bigeminy": "B", "fibrillation": "AFIB"}
+spans_s = np.add.outer(np.arange(duration_s - 30), np.arange(11))  # 10 s from each start
+begin_s = {
+    name: np.argmax((annotations[r].rhythm_at(spans_s) == codes[name]).all(axis=1))
+    for name, r in examples.items()
+}
+shown = {name: ecgs[r].signal_mv[round(begin_s[name] * fs) :, 0] for name, r in examples.items()}
+show(
+    ecg_plots.traces(shown, fs, seconds=10),
+    "Ten seconds of records 100, 119 and 210.",
+    alt="An even rhythm; one in which narrow and wide beats alternate; and an uneven one without P waves",
+)
+
+# %% [markdown]
+# ## The method, step by step
+#
+# ### Sifting
+#
+# A Fourier transform takes a signal apart into waves that were chosen beforehand.
+# [**Empirical mode decomposition**](../manual/references.md#methods) (EMD) lets the signal supply them. To
+# find its fastest oscillation:
+#
+# 1. Draw a smooth curve, a cubic spline, through all the peaks: the upper **envelope** $u$. Draw
+#    the lower one, $l$, through the troughs.
+# 2. Their mean is what is slow in the signal. Subtract it: $h \leftarrow h - (u + l) / 2$.
+# 3. Repeat, until the mean is nearly zero.
+#
+# This is **sifting**, and what is left is the first **mode**. Take it from the signal and sift the
+# rest, and you get the second. We try it on an ECG with muscle noise added.
+
+# %%
+from scipy.interpolate import CubicSpline
+from scipy.signal import argrelmax
+
+from ecglib.signal.waveform import add_noise, band_pass
+
+noises = {name: run.source.ecg("nstdb", name, 60).signal_mv[:, 0] for name in NOISES}
+noisy = add_noise(ecgs["100"].signal_mv[:3600, 0], noises["ma"][:3600], snr_db=6)
+
+
+def envelopes(h):
+    through = argrelmax(h)[0], argrelmax(-h)[0]
+    return [CubicSpline(at, h[at])(np.arange(len(h))) for at in through]
+
+
+# %%
+sifted = [noisy]
+for _ in range(8):
+    upper, lower = envelopes(sifted[-1])
+    sifted.append(sifted[-1] - (upper + lower) / 2)
+
+
+def draw_sift(sifts=2):
+    steps = {
+        f"sifts so far: {n}": (sifted[n], *envelopes(sifted[n])) for n in sorted({0, 1, sifts})
+    }
+    figure = rhythm_plots.envelopes(steps, fs, slice(600, 730))
+    show(
+        figure,
+        "One beat, as it is sifted.",
+        alt="With each sift, the mean of the envelopes lies closer to zero",
+    )
+
+
+explore(draw_sift, sifts=(0, 8, 1))
+
+# %% [markdown]
+# The `emd` package does the same, and takes more care at the two ends.
+
+# %%
+import emd
+
+mode, _ = emd.sift.get_next_imf(noisy, stop_method="fixed", max_iters=3)
+assert np.allclose(mode[200:-200, 0], sifted[3][200:-200], atol=1e-6)
+
+parts, rest = {"the noisy ECG": noisy}, noisy
+for number in (1, 2, 3):
+    mode, _ = emd.sift.get_next_imf(rest)  # here it decides when to stop
+    parts[f"mode {number}"], rest = mode[:, 0], rest - mode[:, 0]
+figure = ecg_plots.traces(parts | {"the rest": rest}, fs, 1, seconds=3)
+show(
+    figure,
+    "The first three modes.",
+    alt="The first mode holds fuzz, and a burst at every QRS complex",
+)
+
+# %% [markdown]
+# The first mode holds much of the fuzz. But look at it where the beats are. Noise makes no peaks of
+# its own on the steep sides of a QRS complex, so there the fastest oscillation is the complex
+# itself.
+#
+# ### Cleaning
+#
+# The paper subtracts the first mode, and then applies a sixth-order Butterworth band-pass filter.
+# It gives no band; we take 0.5 to 40 Hz. To see what each step does, we add each of
+# [the three noises](../lessons/01_reading_an_ecg.ipynb) at 6 dB to a minute of each record, and ask two things.
+# How much of the noise gets through? And how much of the QRS complexes' height?
+
+# %%
+from ecglib.papers.abdou.emd_denoising import denoise, first_mode
+
+steps = {
+    "emd": lambda x: x - first_mode(x),
+    "butterworth": lambda x: band_pass(x, fs, 0.5, 40, order=6),
+    "both": lambda x: denoise(x, fs),
+}
+assert np.allclose(steps["both"](noisy), steps["butterworth"](steps["emd"](noisy)))
+
+# %%
+from ecglib.signal.waveform import around
+
+effects = []
+for record in MITDB[:noise_records]:
+    clean, time_s = ecgs[record].signal_mv[: len(noises["ma"]), 0], annotations[record].time_s
+    peaks = np.round(time_s[time_s < 59] * fs).astype(int)
+    for name, step in steps.items():
+        without = step(clean)
+        for kind, noise in noises.items():
+            spoiled = add_noise(clean, noise, snr_db=6)
+            result = step(spoiled)
+            after, before = (
+                np.median(np.ptp(around(x, peaks, 25, 25), axis=1)) for x in (result, clean)
+            )
+            left = np.std(result - without) / np.std(spoiled - clean)
+            effects.append((ecgs[record].person, name, kind, left, after / before))
+effects = pd.DataFrame(effects, columns=["person", "step", "noise", "left", "height"])
+
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
+from ecglib.evaluation.intervals import mean, pooled_auc, ratio
+
+for name, rows in effects.groupby("step"):
+    run.record(f"cleaning.{name}.qrs_height", mean(rows["height"], rows["person"]))
+    for kind, part in rows.groupby("noise"):
+        run.record(f"cleaning.{name}.{kind}_left", mean(part["left"], part["person"]))
+run.keep("cleaning", effects.round(4).to_dict("list"))
+step_titles = {
+    "emd": "first mode removed",
+    "butterworth": "Butterworth",
+    "both": "both, as in the paper",
+}
+run.grid(
+    {title: f"cleaning.{name}" for name, title in step_titles.items()},
+    {
+        "wander left": "bw_left",
+        "muscle noise left": "ma_left",
+        "motion left": "em_left",
+        "QRS height left": "qrs_height",
+    },
+    "What gets through each step, as a share. Noise is measured as the difference that it makes to the output.",
+)
+
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
+show(
+    ecg_plots.traces(
+        {"noisy": noisy} | {step_titles[n]: step(noisy) for n, step in steps.items()}, fs, 1, 3
+    ),
+    "The two steps, alone and together.",
+    alt="The filter smooths the trace and keeps the spikes; removing the first mode shortens them unevenly",
+)
+
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
+say(
+    "The filter earns its place: in the recorded run it leaves "
+    f"{reference['cleaning.butterworth.bw_left'].value:.2f} of the wander and "
+    f"{reference['cleaning.butterworth.ma_left'].value:.2f} of the muscle noise, and keeps "
+    f"{reference['cleaning.butterworth.qrs_height'].value:.2f} of the QRS height. **Removing "
+    "the first mode does more harm than good.** It keeps only "
+    f"{reference['cleaning.emd.qrs_height'].value:.2f} of the height. It does take away some "
+    "fuzz, but these noises are mostly slower than that. And since noise changes how much of "
+    "each complex is sifted out, the output differs from that of a clean ECG by as much as "
+    "before."
+)
+
+# %% [markdown]
+# ### Finding and measuring the beats
+#
+# The paper refers to earlier work for its beat detector. We use our own, `detect_beats`, which
+# [a later section](#a-beat-detector) takes apart.
+#
+# To **delineate** a QRS complex is to find its onset and its offset. We walk outwards from its
+# steepest point, until the slope has stayed below a tenth of that for 16 ms. First, a check on
+# simulated beats, whose width we set ourselves.
+
+# %%
+from ecglib.data.simulator import textbook_beat
+from ecglib.papers.abdou.qrs_parameters import delineate
+
+made_up = {f"set to {ms}": textbook_beat(ms / 1000, fs) for ms in (70, 100, 130, 160)}
+measured = {title: (beat, delineate(beat, fs, np.array([0.5]))) for title, beat in made_up.items()}
+show(
+    rhythm_plots.delineated(measured, fs),
+    "Simulated beats of known width in ms, and the width that was measured.",
+    alt="Four beats of growing width, each shaded from the start of its Q wave to the end of its S wave",
+)
+
+# %% [markdown]
+# Real records have no true widths, but they have a yardstick. A normal complex lasts less than
+# about 110 ms. When one of the ventricles' conducting bundles is blocked, it lasts 120 ms or more,
+# and `mitdb` marks such beats `L` or `R`.
+
+# %%
+widths = []
+for record, ecg in ecgs.items():
+    beats, lead = annotations[record], ecg.signal_mv[: round(120 * fs), 0]
+    kinds = np.where(np.isin(beats.symbols, ["L", "R"]), "block", beats.symbols)
+    for name in ("butterworth", "both"):
+        cleaned = steps[name](lead)
+        for kind in ("N", "block"):
+            if len(time_s := beats.time_s[(kinds == kind) & (beats.time_s < 119)]) >= 20:
+                width_ms = 1000 * np.median(delineate(cleaned, fs, time_s).width_s)
+                widths.append((ecg.person, name, kind, width_ms))
+widths = pd.DataFrame(widths, columns=["person", "step", "kind", "ms"])
+
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
+run.keep("widths", widths.round(1).to_dict("list"))
+kept = pd.DataFrame(reference.details["widths"])
+groups = kept["kind"].map({"N": "normal", "block": "blocked"}) + kept["step"].map(
+    {"butterworth": ",\nButterworth", "both": ",\nboth steps"}
+)
+order = [
+    f"{kind},\n{step}" for step in ("Butterworth", "both steps") for kind in ("normal", "blocked")
+]
+medians = kept["ms"].groupby([kept["step"], kept["kind"]]).median()
+
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
+show(
+    score_plots.by_group({"QRS width (ms)": kept["ms"]}, groups, order, threshold=100),
+    "Each record's median width over two minutes of its first lead. The dotted line is the paper's limit.",
+    alt="After the filter alone, most normal records lie below the limit and most blocked ones above; after both steps, nearly all lie above",
+    recorded=True,
+)
+
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
+say(
+    "After the filter alone, the median record has normal complexes of "
+    f"{medians['butterworth', 'N']:.0f} ms, and blocked ones of "
+    f"{medians['butterworth', 'block']:.0f} ms. A few blocked records come out far too narrow: "
+    "our rule stops at a level stretch, and misses the slow wave after it. With the first "
+    "mode removed, the sharp part of each complex is gone, and normal ones measure "
+    f"{medians['both', 'N']:.0f} ms. That is beyond the paper's limit for a wide complex."
+)
+
+# %% [markdown]
+# ### Seven parameters
+#
+# The paper describes a stretch of ECG by whether its complexes point down (their *negative form*),
+# their least and greatest width, their least and greatest amplitude, the heart rate, and its
+# regularity. It gives no formula for the last; we take the standard deviation of the intervals, as
+# a percentage of their mean.
+#
+# It uses lead V5, which only five records have. For the others we take MLII, whose complexes also
+# point up.
+
+# %%
+from ecglib.papers.abdou.qrs_parameters import PARAMETERS, seven_parameters
+from ecglib.papers.abdou.whole_method import assess, assess_clean, paper_lead
+from ecglib.signal.qrs import detect_beats
+
+cleaned = denoise(paper_lead(ecgs["210"])[: round(30 * fs)], fs)
+qrs = delineate(cleaned, fs, detect_beats(cleaned, fs))
+rr_s = np.diff(qrs.time_s)
+values = [np.median(qrs.down_mv - qrs.up_mv), qrs.width_s.min(), qrs.width_s.max()]
+values += [
+    qrs.amplitude_mv.min(),
+    qrs.amplitude_mv.max(),
+    60 / rr_s.mean(),
+    100 * rr_s.std() / rr_s.mean(),
+]
+assert np.allclose(values, seven_parameters(qrs))
+
+# %% [markdown]
+# ### A network without training
+#
+# A neuron adds up its inputs $x_i$, each times a weight $w_i$, and compares the sum with a
+# threshold $s$. With the **Heaviside** step, it puts out 1 or 0:
+#
+# $$y = \begin{cases} 1 & \text{if } \sum_i w_i x_i \ge s \\ 0 & \text{otherwise.} \end{cases}$$
+#
+# Such neurons can do logic. With weights of 1 on two others, a threshold of 2 means *and*, and a
+# threshold of 1 means *or*. A weight of −1 with a threshold of 0 means *not*.
+#
+# The paper gives the number of neurons, sixteen, and eight thresholds, which make the first layer.
+# Its wiring is in a figure that our copy lacks, so **the rest of the wiring is ours**. We wrote it
+# from the usual definitions of the rhythms, before scoring anything. Since most records in the
+# paper's Table 1 have a faulty sinus node, we let that class take any other oddity. Our neuron
+# *unusual* fires if the rate is slow or any limit of shape is broken: its sum is −3 when all is
+# well, and each fault adds 1. *Restless* means irregular and not slow.
+
+# %%
+from ecglib.papers.abdou.threshold_network import (
+    CLASSES,
+    classify,
+    classify_rate,
+    fire,
+    layer_weights,
+)
+
+known = pd.Series(values, index=PARAMETERS)
+for layer in range(3):
+    weights, thresholds = layer_weights(layer)  # each layer may use everything before it
+    known = pd.concat([known, (known @ weights >= thresholds).astype(int)])
+answer = known[list(CLASSES[1:])] @ [1, 2, 3, 4, 5]  # the sixteenth neuron
+
+fired = fire(values).iloc[0]
+assert answer == fired["output"]
+
+# %%
+show(
+    rhythm_plots.network(known, fired),
+    f"The network on 30 s of record 210. Filled neurons fire, and dashed lines are weights of −1. The answer is {CLASSES[fired['output']]}.",
+    alt="Seven parameters feed eight threshold neurons, then two, then five class neurons and one output",
+)
+
+# %% [markdown]
+# ### The forecast
+#
+# If a recording is normal, the paper goes on to forecast. It fits a power law to the heart rates
+# $y$ of the minutes $x = 1, \dots, 10$,
+#
+# $$y = b_1 + b_2\, x^{b_3},$$
+#
+# reads off minute 11, and classifies that rate. It compares this with a straight line.
+#
+# The fit is a search that starts from $b = (1, 1, 1)$, and it does not always end. **If it has not
+# converged after 800 evaluations, we use the straight line**, and count the case.
+
+# %%
+from ecglib.papers.abdou import forecast
+
+rates = forecast.minute_rates(annotations["100"].time_s, 660)
+minute = np.linspace(1, 11, 100)
+curves = {"straight line": np.polyval(np.polyfit(range(1, 11), rates[:10], 1), minute)}
+if (b := forecast.fit_power_law(rates[:10])) is not None:
+    curves["power law"] = b[0] + b[1] * minute ** b[2]
+    assert np.isclose(curves["power law"][-1], forecast.power_law_forecast(rates[:10])[0])
+show(
+    rhythm_plots.extrapolations(rates, curves),
+    "The first eleven minutes of record 100.",
+    alt="Scattered rates, and curves that run through them to minute eleven",
+)
+
+# %% [markdown]
+# ## The paper's protocol
+#
+# `assess` runs the whole chain. The paper gives each recording one class. The greatest width in
+# half an hour would be abnormal in anyone, so we classify each 30 s, and take the commonest class.
+# We also run the chain without removing the first mode.
+
+# %%
+from joblib import Parallel, delayed
+
+leads = [paper_lead(ecg) for ecg in ecgs.values()]
+with Parallel(-1) as parallel:
+    assessed = parallel(delayed(assess)(lead, fs) for lead in leads)
+    no_emd = parallel(delayed(assess_clean)(steps["butterworth"](lead), fs) for lead in leads)
+
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
+printed = {str(record): label for label, listed in paper["table_1"].items() for record in listed}
+by_record = {}
+for record, ours, plain in zip(MITDB, assessed, no_emd, strict=True):
+    beats = annotations[record]
+    by_record[record] = {
+        "Table 1": printed.get(record, "–"),
+        "ours": ours.label,
+        "ours, without EMD": plain.label,
+        "annotated rhythms, longest first": ", ".join(
+            pd.Series(beats.rhythm_at(np.arange(0, duration_s, 0.1))).value_counts().index
+        ),
+        "outlook": ours.outlook,
+        "outlook, without EMD": plain.outlook,
+    }
+run.keep("records", by_record)
+by_record = pd.DataFrame.from_dict(reference.details["records"], orient="index")
+show_table(
+    by_record.iloc[:, :4],
+    "Recorded reference run. The class of each record. The paper's Table 1 also lists a record 204, which mitdb does not have.",
+)
+went_on = by_record.loc[by_record["ours, without EMD"] == "normal", "outlook, without EMD"]
+say(
+    f"Our class is the paper's for {np.sum(by_record['ours'] == by_record['Table 1'])} of the "
+    f"{np.sum(by_record['Table 1'] != '–')} records that both list, all of them in the class "
+    "that takes any oddity. Neither column has much to do with the annotations: the records "
+    "that Table 1 gives to AF include two that were annotated as normal sinus rhythm "
+    "throughout.\n\n"
+    f"We call {np.sum(by_record['ours'] == 'normal')} records normal, so none goes on to the "
+    f"forecast. Without EMD, {len(went_on)} do, and {np.sum(went_on == 'normal')} of them are "
+    "forecast to stay so."
+)
+
+# %% [markdown]
+# ### What fifteen cases can show
+#
+# The paper scores its detector of abnormality on 15 recordings, and prints the four counts. We
+# recompute its indices from them. Each is a share of a few cases, so we give it an exact *binomial*
+# 95% interval: all the true rates under which such a count would not be surprising.
+
+# %%
+from scipy.stats import binomtest
+
+tp, fn, fp, tn = paper["counts"].values()
+shares = {
+    "sensitivity": (tp, tp + fn),
+    "specificity": (tn, tn + fp),
+    "predictive_value": (tp, tp + fp),
+    "accuracy": (tp + tn, 15),
+    "always 'abnormal'": (tp + fn, 15),
+    "forecast, power law": (paper["forecasts"]["power_law"], 15),
+    "forecast, straight line": (paper["forecasts"]["linear"], 15),
+}
+intervals = {name: binomtest(*count).proportion_ci() for name, count in shares.items()}
+
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
+from scipy.stats import fisher_exact
+
+table = pd.DataFrame(
+    [
+        (
+            f"{right} of {total}",
+            f"{right / total:.3f}",
+            "{:.2f} to {:.2f}".format(*intervals[name]),
+            paper["printed"].get(name, "–"),
+        )
+        for name, (right, total) in shares.items()
+    ],
+    index=[name.replace("_", " ") for name in shares],
+    columns=["count", "share", "95% interval", "printed under this name"],
+)
+show_table(table, "The paper's results, recomputed from its own counts.")
+better, worse = paper["forecasts"]["power_law"], paper["forecasts"]["linear"]
+chance = fisher_exact([[better, 15 - better], [worse, 15 - worse]]).pvalue
+say(
+    "The paper's text attaches these numbers to other names: what it calls specificity is, by the usual "
+    "definitions, the sensitivity. It sets that figure against "
+    f"{', '.join(f'{value:.3f}' for value in paper['earlier'].values())} from three earlier studies, all of which lie well inside its interval.\n\n"
+    f"**Can {better} of 15 be told from {worse} of 15?** No. The two forecasts differ by one recording, and "
+    f"Fisher's exact test asks how often chance would split {better + worse} right answers at least so unevenly. "
+    f"Always (p = {chance:.2f}), since no split is more even. Nor can the detector be told from answering 'abnormal' every time. "
+    "This does not show that the method is poor, only that 15 cases cannot say."
+)
+
+# %% [markdown]
+# ## A fair test
+#
+# Nothing in the method is trained, so every person is new to it. What it needs is more cases. We
+# score every window of all 48 records against the annotations. A window with too few beats to
+# classify counts as abnormal. Beside the method we score two gentler readings of it: one without
+# EMD, and one that also sets the five parameters of shape to normal values, so that only the rate
+# and its regularity count.
+
+# %%
+from ecglib.evaluation.scores import Tally, tally
+
+abnormal = rhythms != "N"
+plain = pd.concat([result.parameters for result in no_emd]).fillna(0)
+shapeless = plain.assign(**dict(zip(PARAMETERS[:5], [-1, 0.08, 0.08, 1, 1], strict=True)))
+said = {
+    "rules": np.concatenate([result.window_classes for result in assessed]),
+    "rules_no_emd": np.concatenate([result.window_classes for result in no_emd]),
+    "rules_timing_only": classify(shapeless),
+    "always_abnormal": np.full(len(rhythms), "sinus node"),
+}
+detectors = {
+    name: tally(abnormal, labels != "normal", people, [False, True])
+    for name, labels in said.items()
+}
+
+
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
+def record_detector(name, counted):
+    for score in ("sensitivity", "specificity", "predictive_value"):
+        run.record(f"{name}.{score}", counted.score(score, True))
+    run.record(f"{name}.accuracy", counted.accuracy())
+    run.keep(name, counted.to_json())
+
+
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
+truth = np.array([RHYTHMS[code][1] or "no class" for code in rhythms])
+for name, counted in detectors.items():
+    record_detector(name, counted)
+for name in ("rules", "rules_no_emd", "rules_timing_only"):
+    labels = np.where(np.isin(said[name], CLASSES), said[name], "no class")
+    run.keep(f"{name}.classes", tally(truth, labels, people, [*CLASSES, "no class"]).to_json())
+indices = {
+    name.replace("_", " "): name
+    for name in ("sensitivity", "specificity", "predictive_value", "accuracy")
+}
+run.table(
+    {title: f"rules.{name}" for title, name in indices.items()},
+    "The paper's method as a detector of abnormal windows. The paper's column is from its counts.",
+)
+run.grid(
+    {
+        "without EMD": "rules_no_emd",
+        "… and on timing only": "rules_timing_only",
+        "always 'abnormal'": "always_abnormal",
+    },
+    indices,
+    "Three others, on the same windows.",
+)
+
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
+faults = {}
+for title, results in (("the paper's method", assessed), ("without EMD", no_emd)):
+    rows = pd.concat([result.parameters for result in results])[~abnormal].dropna()
+    firing = fire(rows).iloc[:, :8].mean()
+    faults[title] = {
+        n.removeprefix("not "): 1 - v if n.startswith("not ") else v for n, v in firing.items()
+    }
+run.keep("faults", faults)
+faults = pd.DataFrame(reference.details["faults"])
+show_table(
+    faults.T.map("{:.0%}".format),
+    "Recorded reference run. How often each limit is broken in windows of normal sinus rhythm.",
+)
+
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
+for name, title in (("rules", "The paper's method"), ("rules_timing_only", "On timing only")):
+    six = Tally.from_json(reference.details[f"{name}.classes"])
+    table = pd.DataFrame(six.confusion, index=six.classes, columns=[*CLASSES, "too few beats"])
+    show_table(
+        table,
+        f"Recorded reference run. {title}: windows by annotated class (rows) and the network's class.",
+    )
+
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
+say(
+    "**As we rebuilt it, the method calls every window abnormal.** The table of limits shows "
+    "why: once the first mode is gone, the widest complex of a window is always wide. That "
+    "depends on our way of measuring widths, and the paper's own may suffer less. But without "
+    f"EMD the specificity is still only {reference['rules_no_emd.specificity'].value:.2f}, "
+    "because one odd beat in thirty is enough to break a limit on the least or the greatest.\n\n"
+    "On timing alone, the rules reach a sensitivity of "
+    f"{reference['rules_timing_only.sensitivity'].value:.2f} and a specificity of "
+    f"{reference['rules_timing_only.specificity'].value:.2f}. They then find nearly all the "
+    "AF, but most of what they call AF is not: a few ectopic beats make any rhythm irregular."
+)
+
+# %% [markdown]
+# Now the forecasts, at every minute that has ten before it. They start from detected beats, and are
+# scored against the rate of the annotated ones. Any forecast must first beat **persistence**: "the
+# same as the last minute".
+
+# %%
+found = {record: detect_beats(ecg.signal_mv[:, 0], fs) for record, ecg in ecgs.items()}
+past = np.concatenate([forecast.histories(time_s, duration_s)[:-1] for time_s in found.values()])
+came = np.concatenate(
+    [forecast.minute_rates(b.time_s, duration_s)[10:] for b in annotations.values()]
+)
+whose = np.repeat([ecg.person for ecg in ecgs.values()], len(past) // 48)
+
+# %%
+power_law, converged = np.array([forecast.power_law_forecast(row[:10]) for row in past]).T
+forecasts = {
+    "power_law": power_law,
+    "linear": np.array([forecast.linear_forecast(row[:10]) for row in past]),
+    "persistence": past[:, 9],
+}
+
+
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
+def record_forecast(name, rates):
+    run.record(f"forecast.{name}.mae_bpm", mean(np.abs(rates - came), whose))
+    run.record(
+        f"forecast.{name}.class_accuracy", mean(classify_rate(rates) == classify_rate(came), whose)
+    )
+
+
+for name, rates in forecasts.items():
+    record_forecast(name, rates)
+odd_rate = classify_rate(came) != "normal"
+run.record("forecast.always_abnormal.class_accuracy", mean(odd_rate, whose))
+run.record("forecast.always_normal.class_accuracy", mean(~odd_rate, whose))
+run.record("forecast.count", len(came))
+run.record("forecast.power_law.not_converged", np.sum(converged == 0))
+methods = {"power law": "power_law", "straight line": "linear", "persistence": "persistence"}
+run.table(
+    {title: f"forecast.{name}.mae_bpm" for title, name in methods.items()},
+    "Mean absolute error of the forecast, in beats a minute.",
+    ".2f",
+)
+constant = {"always 'abnormal'": "always_abnormal", "always 'normal'": "always_normal"}
+run.table(
+    {title: f"forecast.{name}.class_accuracy" for title, name in (methods | constant).items()},
+    "How often the forecast rate is in the same class as the true one: below 50, from 110, or between.",
+)
+say(
+    f"**Neither curve beats doing nothing.** Over {reference['forecast.count'].value:,.0f} "
+    "recorded forecasts, persistence is off by "
+    f"{reference['forecast.persistence.mae_bpm'].value:.2f} beats a minute, the line by "
+    f"{reference['forecast.linear.mae_bpm'].value:.2f}, and the power law by "
+    f"{reference['forecast.power_law.mae_bpm'].value:.2f}. The power law failed to converge "
+    f"{reference['forecast.power_law.not_converged'].value:,.0f} times. Scored by class, all "
+    "three look good, but so does always answering 'normal': few minutes have a rate below 50 "
+    "or above 110."
+)
+
+# %% [markdown]
+# ## Doing better
+#
+# ### A beat detector
+#
+# Everything above rests on finding the beats. We start from [sleepecg](../manual/references.md#methods),
+# whose detector follows Pan and Tompkins (1985). It filters the ECG to the band of the QRS complex,
+# squares the slope, averages that over 150 ms, and takes the peaks above a threshold that follows
+# the recent beats.
+#
+# It makes three kinds of mistake, and `detect_beats` has a remedy for each.
+#
+# | Mistake | Remedy |
+# |---|---|
+# | After a huge beat or a burst of noise, the threshold is too high for a while. | Even out the signal's size beforehand, and let the threshold rehearse on the first ten seconds. |
+# | A tall P or T wave is taken for a beat. | Drop a peak that is close to a stronger one, if the rhythm is whole without it. |
+# | A small or wide beat is missed. | Search each long interval again, with a lower threshold. |
+#
+# It also turns the signal upright, works at one rate whatever it is given, and skips gaps and flat
+# stretches.
+
+# %%
+from sleepecg import detect_heartbeats
+
+from ecglib.evaluation.detections import detection_counts
+
+unaided = {record: detect_heartbeats(ecg.signal_mv[:, 0], fs) / fs for record, ecg in ecgs.items()}
+lists = {"annotated": annotations["108"].time_s, "sleepecg": unaided["108"], "ours": found["108"]}
+first_seconds = {title: time_s[time_s < 12] for title, time_s in lists.items()}
+show(
+    rhythm_plots.detections(ecgs["108"].signal_mv[: round(12 * fs), 0], fs, first_seconds),
+    "The start of record 108, whose P waves are tall and sharp.",
+    alt="Three rows of marks over an ECG with sharp P waves and downward complexes; sleepecg marks both",
+)
+
+# %% [markdown]
+# A detection is right if an annotated beat lies within 150 ms, and each beat can be claimed once.
+# Stretches of ventricular flutter have no beats to find, and are left out for both detectors. We
+# tuned on DS1, and then scored the other records.
+
+# %%
+counts = {
+    name: pd.DataFrame(
+        [detection_counts(beats[record], annotations[record], duration_s) for record in MITDB],
+        index=MITDB,
+        columns=["matched", "annotated", "found"],
+    )
+    for name, beats in (("sleepecg", unaided), ("qrs", found))
+}
+
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
+halves = {"": MITDB, "ds1.": DS1, "ds2.": DS2}
+for name, table in counts.items():
+    run.keep(name, dict(zip(MITDB, table.to_numpy(), strict=True)))
+    for half, chosen in halves.items():
+        part, owners = table.loc[list(chosen)], [ecgs[record].person for record in chosen]
+        run.record(f"{name}.{half}sensitivity", ratio(part["matched"], part["annotated"], owners))
+        run.record(f"{name}.{half}ppv", ratio(part["matched"], part["found"], owners))
+for score, caption in (
+    ("sensitivity", "The share of annotated beats that were found."),
+    ("ppv", "The share of detections that were beats."),
+):
+    rows = {
+        f"{title}, {where}": f"{name}.{half}{score}"
+        for name, title in (("sleepecg", "sleepecg"), ("qrs", "ours"))
+        for half, where in zip(halves, ("all 48", "DS1", "DS2"), strict=True)
+    }
+    run.table(rows, f"{caption} First lead.", ".4f")
+say(
+    "Over all 48 records, the recorded detector finds "
+    f"{reference['qrs.sensitivity'].value:.2%} of the beats, and "
+    f"{reference['qrs.ppv'].value:.2%} of its detections are right. It makes about a third as "
+    "many mistakes as sleepecg alone. On DS2 the two figures are "
+    f"{reference['qrs.ds2.sensitivity'].value:.2%} and {reference['qrs.ds2.ppv'].value:.2%}.\n\n"
+    "We compared about a dozen settings on DS1. The other records were scored once before the "
+    "last change, which mended a fault seen in excerpts of record 108, and then by the "
+    "recorded runs. Nothing was chosen by them."
+)
+
+# %% [markdown]
+# ### A learned rhythm
+#
+# The paper's rule for AF is "irregular". But frequent ectopic beats make a rhythm irregular too.
+# The difference shows when each interval is plotted against the next: ectopic beats make a
+# *pattern*, and fibrillation makes none.
+
+
+# %%
+def intervals_of(name):
+    time_s = found[examples[name]] - begin_s[name]
+    return np.diff(time_s[(time_s >= 0) & (time_s < 30)])
+
+
+show(
+    rhythm_plots.poincare({name: intervals_of(name) for name in examples}),
+    "Thirty seconds of each rhythm.",
+    alt="One tight cluster for normal rhythm, a few for bigeminy, and a loose cloud for fibrillation",
+)
+
+# %% [markdown]
+# So `rhythm_features` asks how close each point lies to its nearest neighbour in that plot, and
+# whether the intervals repeat every second, third or fourth beat. It asks again with the
+# odd-looking beats left out. And it looks for a P wave, which fibrillation does not have: the
+# median of the stretches before the beats keeps a P wave, and cancels quivering.
+#
+# A forest learns all the annotated rhythms from these, using detected beats, and is tested on
+# people it has not seen. We fixed the features and the forest before scoring them, tried no others,
+# and have not changed them since. The score is the **AUC**: the chance that a window of AF gets a
+# higher value than one without. A coin gets 0.5.
+
+# %%
+from sklearn.ensemble import ExtraTreesClassifier
+
+from ecglib.evaluation.folds import side_by_side
+from ecglib.evaluation.splits import person_folds
+from ecglib.papers.abdou.our_af_features import rhythm_features
+
+tables = [rhythm_features(ecg.signal_mv[:, 0], fs, found[record]) for record, ecg in ecgs.items()]
+features = pd.concat(tables, ignore_index=True)
+assert features.notna().all(axis=None)  # every window has enough beats
+
+# %%
+is_af = rhythms == "AFIB"
+splits = person_folds(is_af, people, folds, seed)
+forest = ExtraTreesClassifier(trees, min_samples_leaf=3, max_leaf_nodes=100, random_state=seed)
+inputs = {"intervals": features.filter(like="rr."), "best": features}
+learned = side_by_side(
+    {name: (forest, X.to_numpy(), rhythms, splits) for name, X in inputs.items()}
+)
+
+af_scores = {"variation": features["rr.variation"].to_numpy()}
+af_scores |= {name: p.probabilities[:, p.classes == "AFIB"][:, 0] for name, p in learned.items()}
+
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
+ectopic = np.concatenate(
+    [
+        np.histogram(
+            b.time_s[np.isin(b.symbols, list("AaJSVF"))], 30 * np.arange(duration_s // 30 + 1)
+        )[0]
+        for b in annotations.values()
+    ]
+)
+hard = is_af | (ectopic >= 4)
+for name, column in af_scores.items():
+    run.record(f"{name}.af_auc", pooled_auc(is_af, column, people))
+    run.record(f"{name}.af_auc_hard", pooled_auc(is_af[hard], column[hard], people[hard]))
+kept = {name: column.round(4) for name, column in af_scores.items()}
+run.keep(
+    "windows",
+    {
+        "records": list(MITDB),
+        "rhythm": rhythms,
+        "hard": hard.astype(int),
+        "said": learned["best"].labels,
+    }
+    | kept,
+)
+record_detector("best.af", tally(is_af, learned["best"].labels == "AFIB", people))
+record_detector("best", tally(abnormal, learned["best"].labels != "N", people))
+af_titles = {
+    "variation": "irregularity alone",
+    "intervals": "forest on intervals",
+    "best": "forest on everything",
+}
+
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
+run.table(
+    {
+        f"{title}{among}": f"{name}.af_auc{suffix}"
+        for suffix, among in (("", ""), ("_hard", ", against ectopy"))
+        for name, title in af_titles.items()
+    },
+    "AUC for AF in new people. 'Against ectopy' keeps only those other windows that have four ectopic beats or more.",
+)
+
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
+kept = {name: np.array(column) for name, column in reference.details["windows"].items()}
+show(
+    rhythm_plots.rocs(
+        kept["rhythm"] == "AFIB",
+        {title: kept[name] for name, title in af_titles.items()},
+        {
+            "AF against all other windows": kept["hard"] >= 0,
+            "AF against frequent ectopy": kept["hard"] == 1,
+        },
+    ),
+    "What each threshold on the score would give. The AUC is the area under a curve.",
+    alt="The full forest hugs the top left corner in both panels; irregularity alone falls to the diagonal against ectopy",
+    recorded=True,
+)
+say(
+    "**The forest finds AF in new people**, with a recorded AUC of "
+    f"{reference['best.af_auc']:.3f}. Irregularity alone reaches "
+    f"{reference['variation.af_auc'].value:.2f}, but against frequent ectopy it is no better "
+    f"than a coin, at {reference['variation.af_auc_hard'].value:.2f}. The pattern of the "
+    f"intervals brings that to {reference['intervals.af_auc_hard'].value:.2f}, and the beats' "
+    f"shapes and P waves to {reference['best.af_auc_hard'].value:.2f}. All the AF is from "
+    f"{census.loc['AFIB', 'people']} people, so expect a lower AUC elsewhere."
+)
+
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
+scored = census.index[census["people"] >= 4]
+owners = np.repeat(
+    ["201" if record == "202" else record for record in MITDB], len(kept["said"]) // 48
+)
+by_rhythm = tally(kept["rhythm"], kept["said"], owners).table()
+show_table(
+    by_rhythm.loc[scored].rename(index=census["rhythm"]),
+    "Recorded reference run. The forest's likeliest rhythm, for the rhythms that fill a window in four people or more.",
+)
+run.grid(
+    {"the paper's method": "rules", "our forest": "best"},
+    indices,
+    "Abnormal or not: the same windows as before.",
+)
+
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
+few = census[census["people"] < 4]
+say(
+    "**Too few people to score:** "
+    + ", ".join(f"{row.rhythm} ({row.people})" for row in few.itertuples())
+    + ". With one person held out, two at most are left to learn such a rhythm from. Even above, only "
+    "normal rhythm and AF are found reliably."
+)
+
+# %% [markdown]
+# ### A better forecast
+#
+# Heart rate has no trend to extend. It wanders around a level, and tends to come back. So we start
+# from the last minute, and correct it by how it differs from the median of the ten, from the minute
+# before, and from its own last 30, 15 and 5 seconds. The five weights are learned from other
+# people.
+#
+# A forecast should also say how sure it is. A restless heart needs a wider **prediction interval**
+# than a steady one, so we make it a multiple of the person's own mean change from minute to minute.
+# The multiple is the one that holds 90% of the training people's errors. Whether it does so for new
+# people has to be measured.
+
+# %%
+from ecglib.papers.abdou.our_forecast import Forecaster
+
+best, margin = np.zeros((2, len(came)))
+for _, test in splits:
+    new = np.isin(whose, people[test])
+    model = Forecaster(coverage=0.9).fit(past[~new], came[~new])
+    best[new], margin[new] = model.predict(past[new]), model.margin(past[new])
+
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
+record_forecast("best", best)
+gain = np.abs(forecasts["persistence"] - came) - np.abs(best - came)
+run.record("forecast.best.gain_bpm", mean(gain, whose))
+run.record("forecast.best.coverage", mean(np.abs(best - came) <= margin, whose))
+run.record("forecast.best.margin_bpm", mean(margin, whose))
+columns = forecasts | {"best": best, "margin": margin, "came": came}
+run.keep("forecasts", {name: column.round(3) for name, column in columns.items()})
+
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
+run.table(
+    {
+        "persistence: error (beats a minute)": "forecast.persistence.mae_bpm",
+        "ours: error": "forecast.best.mae_bpm",
+        "ours: gain over persistence": "forecast.best.gain_bpm",
+        "mean reach of the interval, each way": "forecast.best.margin_bpm",
+        "share of true rates inside it": "forecast.best.coverage",
+    },
+    "Forecasts for new people.",
+    ".2f",
+)
+
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
+one = {
+    name: np.reshape(column, (48, -1))[MITDB.index("106")]
+    for name, column in reference.details["forecasts"].items()
+}
+
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
+show(
+    rhythm_plots.forecasts(one["came"], one["best"], one["margin"]),
+    "Record 106, a minute ahead.",
+    alt="Dots for the true rates lie mostly inside a band around the forecast",
+    recorded=True,
+)
+
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
+say(
+    "**It beats persistence, by a little:** the recorded gain is "
+    f"{reference['forecast.best.gain_bpm']:.2f} beats a minute. Most of the next minute's "
+    "change cannot be seen coming, so the interval is the more useful half of the forecast. "
+    f"It promises 90%, and holds {reference['forecast.best.coverage']:.1%} for new people. We "
+    "tried this one forecast, and no other."
+)
+
+# %% [markdown]
+# ## Assumptions and departures
+#
+# The paper is short, and leaves more open than the others in this book. Another reading could score
+# differently, and above all another wiring.
+#
+# | Point | The paper | This chapter |
+# |---|---|---|
+# | Records | 15 are scored, not named; Table 1 lists 30 | all 48 |
+# | Truth | not described | `mitdb`'s rhythm annotations, by 30-s window |
+# | Lead | V5 | V5 in records 100, 102, 104, 114 and 123; otherwise MLII. Our own models use the first lead |
+# | When sifting stops | not given | `emd`'s default rule, on blocks of 32,768 samples. A block with too few peaks, or that takes over 100 sifts, has no mode removed |
+# | The filter | sixth-order Butterworth band-pass | 0.5 to 40 Hz, run forwards and backwards |
+# | Detection and delineation | in its reference 4, which we did not have | `detect_beats`, and the rule of the slope |
+# | Negative form, threshold 0 | not defined | the median complex reaches further down than up |
+# | Widths, 0.06 and 0.10 | no unit | seconds |
+# | Amplitudes, 0.5 and 2.5 | no unit | mV, from the lowest point of a complex to its highest |
+# | Rate, 50 and 110 | eight thresholds for seven parameters | both bound the rate, in beats a minute |
+# | Regularity, 10 | "R-R regularity rate" | the intervals' standard deviation, in percent of their mean |
+# | Stretch that is measured | not given | 30 s; a recording gets its commonest class |
+# | Wiring | in a figure that we lack | ours: 8 + 2 + 5 neurons with a step, and one that sums. Fast, narrow and irregular counts as flutter, so fast AF does too |
+# | The power law's fit | from (1, 1, 1) | SciPy's Levenberg-Marquardt search; the straight line if it does not converge |
+# | A forecast is right when | not defined | its class is that of the true rate |
+# | Which recordings are forecast | those found normal | so in `assess`; the fair test forecasts all |
+#
+# ## Take-aways
+#
+# - **Can we get the paper's number?** We cannot tell. Its 15 recordings are not named, its wiring
+#   is lost to us, and its intervals are so wide that almost any result would agree with them.
+# - **Does it hold on more cases?** Not as we rebuilt it. Removing the first mode blunts the QRS
+#   complex, limits on the least and the greatest are broken by one odd beat, and both forecasts
+#   lose to persistence.
+# - **What does better?** A standard detector with a few checks finds nearly every beat. A forest
+#   that looks for a pattern and for P waves tells fibrillation from ectopy. A forecast can gain
+#   only a little, but it can say how sure it is.
+# - Count the cases before you compare two percentages, and always score the answer that needs no
+#   model.
+#
+# ## Exercises
+#
+# **1. A one-line change.** In the cell that measures the cleaning, change `snr_db=6` to
+# `snr_db=-6`. Does removing the first mode now cost more of the QRS height, or less? Explain it
+# from the picture of the envelopes.
+#
+# **2. A neuron of your own.** Give the weights and the threshold of one neuron that fires for a
+# *slow and regular* rhythm, from the neurons "not slow" and "irregular".
+
+
+# %%
+def slow_and_regular(not_slow, irregular):
+    """Whether a weighted sum of the two inputs, each 0 or 1, reaches a threshold."""
+    return None  # your code here
+
+
+cases = np.array([0, 0, 1, 1]), np.array([0, 1, 0, 1])
+hint = "It must fire only when both inputs are 0, so both weights are negative."
+check_answer(slow_and_regular(*cases), [1, 0, 0, 0], hint)
+
+
+# %% jupyter={"source_hidden": true} mystnb={"code_prompt_hide": "Hide the solution", "code_prompt_show": "Show the solution"} tags=["solution", "hide-cell"]
+def slow_and_regular(not_slow, irregular):
+    """Whether a weighted sum of the two inputs, each 0 or 1, reaches a threshold."""
+    return -1 * not_slow + -1 * irregular >= 0
+
+
+check_answer(slow_and_regular(*cases), [1, 0, 0, 0], hint)
+
+# %% [markdown]
+# **3. How many cases would it take?** Suppose that the two forecasts really are right 13 and 12
+# times in 15. With $n$ separate cases for each, the difference between the two shares has a
+# standard error of $\sqrt{(p_1 (1 - p_1) + p_2 (1 - p_2)) / n}$. A study has a good chance, four in
+# five, of finding a difference that is 2.8 standard errors large. Find $n$.
+
+
+# %%
+def cases_needed(p1, p2):
+    """The smallest whole n for which p1 - p2 is 2.8 standard errors or more."""
+    return None  # your code here
+
+
+hint = "Set the difference equal to 2.8 standard errors, solve for n, and round up."
+check_answer(cases_needed(13 / 15, 12 / 15), 487, hint)
+
+
+# %% jupyter={"source_hidden": true} mystnb={"code_prompt_hide": "Hide the solution", "code_prompt_show": "Show the solution"} tags=["solution", "hide-cell"]
+def cases_needed(p1, p2):
+    """The smallest whole n for which p1 - p2 is 2.8 standard errors or more."""
+    return np.ceil((p1 * (1 - p1) + p2 * (1 - p2)) * (2.8 / (p1 - p2)) ** 2)
+
+
+check_answer(cases_needed(13 / 15, 12 / 15), 487, hint)
+
+# %% [markdown]
+# **4. The second mode.** Using `envelopes`, write a function that sifts a signal a given number of
+# times. Then get the second mode of `noisy`, with three sifts for each mode.
+
+
+# %%
+def second_mode(signal, sifts=3):
+    """Sift out the first mode, subtract it, and sift what is left."""
+    return None  # your code here
+
+
+two_tones = np.sin(2 * np.pi * np.arange(2000) / 11.3) + np.sin(2 * np.pi * np.arange(2000) / 97)
+mine, slow_tone = second_mode(two_tones), np.sin(2 * np.pi * np.arange(500, 1500) / 97)
+hint = "The second mode of two tones should be the slower one. Sift `signal - first`, not `first`."
+check_answer(mine if mine is None else mine[500:1500], slow_tone, hint, tolerance=0.05)
+
+
+# %% jupyter={"source_hidden": true} mystnb={"code_prompt_hide": "Hide the solution", "code_prompt_show": "Show the solution"} tags=["solution", "hide-cell"]
+def second_mode(signal, sifts=3):
+    """Sift out the first mode, subtract it, and sift what is left."""
+
+    def sift(h):
+        for _ in range(sifts):
+            h = h - np.mean(envelopes(h), axis=0)
+        return h
+
+    return sift(signal - sift(signal))
+
+
+check_answer(second_mode(two_tones)[500:1500], slow_tone, hint, tolerance=0.05)
+
+# %% [markdown]
+# **5. An open question.** The network can say exactly why it gave a class, and the forest cannot.
+# Could you keep that, and still tell fibrillation from ectopy? Choose an eighth parameter from
+# `features`, give it a threshold, and rewire the network. On which people would you choose the
+# threshold, and on which would you test it?
+
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
+from ecglib.models.forest import to_nodes
+
+model = Forecaster(coverage=0.9).fit(past, came)
+run.finish(
+    model={
+        "people": np.unique(people),
+        "rhythm": to_nodes(forest.fit(features.to_numpy(), rhythms), features.columns)
+        | {"scored_as": "best.af_auc"},
+        "forecast": {
+            "weights": model.weights_,
+            "multiple": model.multiple_,
+            "scored_as": "forecast.best.mae_bpm",
+        },
+    }
+)

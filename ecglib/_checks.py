@@ -1,0 +1,80 @@
+"""Checks on the arguments of public functions, so that a wrong type is named where it enters."""
+
+import os
+from typing import Any, TypeVar
+
+import numpy as np
+
+Kind = TypeVar("Kind")
+
+
+def wrong_type(name: str, wanted: str, value: object) -> TypeError:
+    """An error that names the argument, what it must be, and what it was."""
+    return TypeError(f"{name} must be {wanted}, not {type(value).__name__}.")
+
+
+def instance(name: str, value: object, kind: type[Kind]) -> Kind:
+    """The value, if it is of one of our classes."""
+    if not isinstance(value, kind):
+        raise wrong_type(name, f"of the class {kind.__name__}", value)
+    return value
+
+
+def text(name: str, value: object, example: str) -> str:
+    """The value, if it is a string."""
+    if not isinstance(value, str):
+        raise wrong_type(name, f"text in quotes, such as {example!r}", value)
+    return value
+
+
+def path(name: str, value: object) -> None:
+    """Refuse what cannot name a file."""
+    if not isinstance(value, str | os.PathLike):
+        raise wrong_type(name, "the path of a file", value)
+
+
+def number(**values: Any) -> None:
+    """Refuse what is not one real number."""
+    for name, value in values.items():
+        if isinstance(value, str) or not hasattr(value, "__float__") or np.size(value) != 1:
+            raise wrong_type(name, "a number", value)
+
+
+def whole_number(**values: object) -> None:
+    """Refuse what cannot be a count."""
+    for name, value in values.items():
+        if not isinstance(value, int | np.integer):
+            raise wrong_type(name, "a whole number", value)
+
+
+def rate(name: str, value: Any) -> None:
+    """Refuse what cannot be a sampling rate."""
+    number(**{name: value})
+    if not 0 < value < np.inf:
+        raise ValueError(f"{name} must be a rate in Hz above zero, not {value}.")
+
+
+def column(**values: Any) -> None:
+    """Refuse what is not a list, an array or a table, with an entry for each row."""
+    for name, value in values.items():
+        has_rows = getattr(value, "shape", None) != () and hasattr(value, "__getitem__")
+        if not has_rows or isinstance(value, str | bytes | dict):
+            raise wrong_type(name, "a list or an array", value)
+
+
+def numbers(name: str, value: Any, wanted: str = "an array of numbers") -> np.ndarray:
+    """The value as an array of real numbers, not copied if it is one. None becomes NaN."""
+    try:
+        column(**{name: value})
+        array = np.asarray(value)
+        return array if array.dtype.kind in "biufc" else array.astype(float)
+    except TypeError:
+        raise wrong_type(name, wanted, value) from None
+    except ValueError:
+        raise ValueError(f"{name} must hold only numbers, in rows of one length.") from None
+
+
+def classifier(name: str, value: object) -> None:
+    """Refuse what scikit-learn cannot copy and fit."""
+    if isinstance(value, type) or not (hasattr(value, "fit") and hasattr(value, "get_params")):
+        raise wrong_type(name, "a scikit-learn classifier, such as LogisticRegression()", value)

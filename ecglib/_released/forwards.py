@@ -1,0 +1,92 @@
+"""The import paths of earlier releases, and the hook that makes them work."""
+
+import sys
+from importlib import import_module
+from importlib.machinery import ModuleSpec
+from types import ModuleType
+
+# Each module that has gone, and those that hold its names now. The first that has a name wins.
+MOVED = {
+    "evaluation.annotated": ["papers.abdou.annotated_rhythms", "evaluation.detections"],
+    "evaluation.challenge": ["papers.sallem.challenge_scores"],
+    "evaluation.conditions": ["papers.rosa.noise_and_devices"],
+    "evaluation.held_out": ["_released.trials", "papers.sallem.trials"],
+    "evaluation.hospitals": ["papers.sallem.hospital_shift"],
+    "models.beat_answers": ["papers.belguermi.our_probabilities"],
+    "models.beat_classifier": ["papers.belguermi.our_classifier"],
+    "models.beat_table": ["papers.belguermi.our_training_table"],
+    "models.decisions": ["papers.sallem.our_decision_rule"],
+    "models.failure_first": ["papers.rosa.our_classifier"],
+    "models.flow_chart": ["papers.abdou.whole_method"],
+    "models.forecast": ["papers.abdou.forecast", "papers.abdou.our_forecast"],
+    "models.harper": ["papers.rosa.classifiers"],
+    "models.heart_failure": ["papers.botros.our_classifier"],
+    "models.image_cnn": ["papers.belguermi.network"],
+    "models.measured": ["papers.sallem.our_classifiers"],
+    "models.monitor": ["papers.rosa.monitor"],
+    "models.resnet": ["papers.sallem.our_network"],
+    "models.rr_cnn": ["papers.botros.network"],
+    "models.threshold_network": ["papers.abdou.threshold_network"],
+    "models.vgg": ["papers.sallem.network"],
+    "plots.beats": ["papers.belguermi.plots"],
+    "plots.leads": ["papers.sallem.plots"],
+    "plots.rhythm": ["papers.abdou.plots"],
+    "plots.rr": ["plots.rr_intervals", "papers.botros.plots"],
+    "plots.windows": ["papers.rosa.plots"],
+    "report.findings": ["_released.report", "report.analysis", "report.summary"],
+    "report.intervals": ["_released.report", "report._intervals"],
+    "report.waveform": ["_released.report", "report._waveform"],
+    "runner.chapter": ["notebook._run"],
+    "runner.page": ["notebook._page"],
+    "signal.aami": ["papers.belguermi.aami_beats"],
+    "signal.beat_features": ["papers.belguermi.our_features"],
+    "signal.delineation": ["papers.abdou.qrs_parameters"],
+    "signal.dynamics": ["papers.botros.our_rr_dynamics"],
+    "signal.ectopy": ["papers.botros.our_early_beats"],
+    "signal.harper_features": ["papers.rosa.features"],
+    "signal.heart_features": ["papers.rosa.our_features"],
+    "signal.measurements": ["papers.sallem.our_measurements", "signal.waves"],
+    "signal.rearrange": ["papers.belguermi.our_augmentation"],
+    "signal.recordings": ["papers.sallem.recordings"],
+    "signal.rhythm_features": ["papers.abdou.our_af_features"],
+    "signal.rr": ["papers.botros.segments"],
+    "signal.sifting": ["papers.abdou.emd_denoising"],
+    "signal.stockwell": ["papers.belguermi.stockwell"],
+    "signal.strip": ["papers.belguermi.our_beat_strip"],
+    "signal.window_beats": ["papers.rosa.our_beat_finder"],
+    "signal.window_search": ["papers.belguermi.window_search"],
+    "signal.windows": ["papers.rosa.windows"],
+}
+RENAMED = {"signal.heart_features": {"typical_beat": "unit_beat"}}
+
+
+class Forwarder:
+    """A finder and loader for ``sys.meta_path``. Nothing is imported until it is asked for."""
+
+    def find_spec(self, name: str, path: object = None, target: object = None) -> ModuleSpec | None:
+        if name.startswith("ecglib.") and name.removeprefix("ecglib.") in MOVED:
+            return ModuleSpec(name, self)  # type: ignore[arg-type]
+        return None
+
+    def create_module(self, spec: ModuleSpec) -> ModuleType:
+        return _Forward(spec.name)
+
+    def exec_module(self, module: ModuleType) -> None:
+        old = module.__name__.removeprefix("ecglib.")
+        homes = [import_module(f"ecglib.{new}") for new in MOVED[old]]
+        if len(homes) == 1 and old not in RENAMED:
+            sys.modules[module.__name__] = homes[0]  # the very same module, under both names
+            return
+        names = {name: value for home in homes[::-1] for name, value in vars(home).items()}
+        names |= {name: names[new] for name, new in RENAMED.get(old, {}).items()}
+        vars(module).update(names | vars(module), _homes=homes)
+
+
+class _Forward(ModuleType):
+    """Stands for a module that was split. Setting a constant here also sets it where it is used."""
+
+    def __setattr__(self, name: str, value: object) -> None:
+        for home in vars(self).get("_homes", ()):
+            if name in vars(home) and not name.startswith("__"):
+                setattr(home, name, value)
+        super().__setattr__(name, value)

@@ -1,0 +1,151 @@
+"""A notebook's bookkeeping: its data source, its metrics, and the recorded run beside them."""
+
+import math
+import os
+from collections.abc import Iterable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from ecglib.data.cohorts import files_for
+from ecglib.data.papers import paper_figures
+from ecglib.data.source import Source, checksum_of, open_source
+from ecglib.errors import EcgError
+from ecglib.evaluation.intervals import Estimate
+from ecglib.evaluation.jobs import resumed_seconds
+from ecglib.notebook._page import say, show_table
+from ecglib.plots.style import use_style
+from ecglib.runner._pages import address
+from ecglib.runner.project import find_project
+from ecglib.runner.results import (
+    FORMAT,
+    OUTPUT_VARIABLE,
+    Results,
+    read_results,
+    results_path,
+    write_json,
+    write_results,
+)
+
+
+@dataclass(frozen=True)
+class Run:
+    """One pass through a chapter. ``run["name"]`` is a metric that it has recorded."""
+
+    source: Source
+    results: Results
+    reference: Results  # the recorded reference run, or this very run where there is no other
+
+    def __getitem__(self, name: str) -> Estimate:
+        return self.results[name]
+
+    def record(self, name: str, value: Estimate | float) -> None:
+        """Add a metric. A plain number, such as a count, is its own interval."""
+        if not isinstance(value, Estimate):
+            value = Estimate(float(value), float(value), float(value))
+        self.results.metrics[name] = value
+
+    def keep(self, name: str, detail: Any) -> None:
+        """Add what is needed to recompute a metric or redraw a figure."""
+        self.results.details[name] = detail
+
+    def table(self, rows: dict[str, str], caption: str, spec: str = ".3f") -> None:
+        """Show metrics, by title and name, beside the paper's and the recorded run's."""
+        for sources, said in self._tables(rows.values(), caption):
+            cells = {
+                heading: [format(found[n], spec) if n in found else "–" for n in rows.values()]
+                for heading, found in sources.items()
+            }
+            show_table(pd.DataFrame(cells, index=list(rows)), said)
+
+    def grid(self, rows: dict[str, str], columns: dict[str, str], caption: str) -> None:
+        """The same for many metrics, named ``row.column``, and without their intervals."""
+        names = [f"{row}.{column}" for row in rows.values() for column in columns.values()]
+        for sources, said in self._tables(names, caption):
+            cells = {
+                (title, heading): [_brief(found.get(f"{row}.{name}")) for name in columns.values()]
+                for title, row in rows.items()
+                for heading, found in sources.items()
+            }
+            table = pd.DataFrame(cells, index=list(columns)).T
+            if len(table := table[(table != "–").any(axis=1)]):
+                show_table(table, said)
+
+    def _tables(self, names: Iterable[str], caption: str) -> list[tuple[dict[str, Any], str]]:
+        """Whose figures go in each table, and its caption. Simulated ones stand alone."""
+        paper, real = paper_figures(self.results.chapter).get("metrics", {}), {}
+        if any(name in paper for name in names):
+            real["paper"] = {name: entry["value"] for name, entry in paper.items()}
+        if self.reference is not self.results:
+            real["recorded reference run"] = self.reference.metrics
+        if not self.source.simulated:
+            return [(real | {f"this page ({self.results.profile})": self.results.metrics}, caption)]
+        own = ({"this page (simulated)": self.results.metrics}, f"SIMULATED data. {caption}")
+        return [(real, f"{caption} Real data."), own] if real else [own]
+
+    def finish(self, model: dict[str, Any] | None = None) -> None:
+        """Hand the results, and any model to ship, to ``ecgbook``. In JupyterLab, do nothing."""
+        if OUTPUT_VARIABLE not in os.environ:
+            return
+        folder, results = Path(os.environ[OUTPUT_VARIABLE]), self.results
+        files = files_for(results.chapter, results.profile)
+        results.provenance = {
+            "records": {database: sorted(names) for database, names in self.source.used.items()},
+            "checksum": None if self.source.simulated else checksum_of(files),
+            "resumed_seconds": round(sum(resumed_seconds)),
+        }
+        write_results(folder / "results.json", results)
+        if model:
+            write_json(
+                folder / "model.json", {"format": FORMAT, "chapter": results.chapter} | model
+            )
+
+
+def start(chapter: str, profile: str = "quick", data: str = "auto") -> Run:
+    """Fetch a chapter's data, set the plot style, and tell the reader what the page runs on."""
+    if profile != "quick" and OUTPUT_VARIABLE not in os.environ:
+        raise EcgError(
+            f"The name {profile!r} alone changes no parameter; keep 'quick' here and edit the "
+            f"values, or run `ecgbook build {chapter} --profile {profile}`."
+        )
+    source = open_source(files_for(chapter, profile), data)
+    use_style(source.simulated)
+    results = reference = Results(chapter, profile, source.kind)
+    if source.simulated or profile != "reference":
+        if recorded_path(chapter).exists():
+            reference = recorded(chapter)
+        elif paper_figures(chapter):
+            say('> **A draft.** With no reference run yet, "recorded" means this run.')
+    if source.simulated:
+        say(
+            "> **This page ran on simulated data.** Its traces and scores come from made-up "
+            "people and say nothing about real hearts. Only results marked as recorded are real. "
+            "The text describes the real recordings, so it may not match what you see. "
+            f"[How to get the real data]({_link(chapter, 'data')})."
+        )
+    else:
+        link = _link(chapter, "profiles")
+        say(f"*This page ran the `{profile}` [profile]({link}) on real recordings.*")
+    return Run(source, results, reference)
+
+
+def recorded_path(chapter: str) -> Path:
+    """The file of a chapter's recorded reference run."""
+    return results_path(find_project().results, chapter, "reference")
+
+
+def recorded(chapter: str) -> Results:
+    """A chapter's recorded reference run."""
+    return read_results(recorded_path(chapter))
+
+
+def _link(chapter: str, manual_page: str) -> str:
+    project = find_project()
+    return f"{address(project.page(manual_page), project.page(chapter))}.md"
+
+
+def _brief(figure: Estimate | float | None) -> str:
+    value = figure.value if isinstance(figure, Estimate) else figure
+    return "–" if value is None or math.isnan(value) else f"{value:.3f}"

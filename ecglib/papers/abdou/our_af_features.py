@@ -1,0 +1,77 @@
+"""Describing the rhythm of 30 seconds, so that fibrillation can be told from ectopic beats."""
+
+import numpy as np
+import pandas as pd
+from scipy.signal import detrend
+from scipy.stats import entropy
+
+from ecglib.papers.abdou.qrs_parameters import beats_by_window
+from ecglib.signal.waveform import around, band_pass, resample
+
+FS = 125
+FEWEST_BEATS = 8
+
+
+def rhythm_features(signal: np.ndarray, fs: float, time_s: np.ndarray) -> pd.DataFrame:
+    """A row for each 30 s of one lead, NaN if it has too few beats. The unit does not matter.
+
+    A column's name starts with rr (all intervals), nn (those between typical beats) or wave.
+    """
+    smooth = band_pass(resample(signal, fs, FS), FS, 0.7, 30)
+    peaks = np.round(time_s * FS).astype(int).clip(0, len(smooth) - 1)
+    waves = around(smooth, peaks, 36, 12)
+    rows = [
+        _describe(waves[beats], np.diff(time_s[beats]))
+        if len(time_s[beats]) >= FEWEST_BEATS
+        else {}
+        for beats in beats_by_window(time_s, len(signal) / fs)
+    ]
+    return pd.DataFrame(rows, dtype=float)
+
+
+def _describe(waves: np.ndarray, rr_s: np.ndarray) -> dict[str, float]:
+    qrs = waves[:, 26:] - waves[:, 26:].mean(axis=1, keepdims=True)
+    # The typical shape is that of the beats which did not come early, even in bigeminy.
+    on_time = np.append(False, rr_s >= np.median(rr_s))
+    template = np.median(qrs[on_time], axis=0)
+    size = np.linalg.norm(template) + 1e-9
+    distance = np.linalg.norm(qrs - template, axis=1) / size
+    typical = distance <= max(0.6, np.median(distance[on_time]))
+    nn_s = rr_s[typical[1:] & typical[:-1]]
+
+    before = detrend(waves[typical, :28], axis=1)  # where a P wave would be
+    p_wave = np.median(before, axis=0)
+    scatter = np.median(np.linalg.norm(before - p_wave, axis=1)) + 1e-3 * size
+    shape = {
+        "odd": 1 - typical.mean(),
+        "distance": np.median(distance),
+        "width": np.log(size / (np.linalg.norm(np.diff(template)) + 1e-9)),
+        "p_size": np.log(np.linalg.norm(p_wave) / size + 1e-3),
+        "p_steadiness": np.log(np.linalg.norm(p_wave) / scatter + 1e-3),
+        "p_scatter": np.log(scatter / size),
+    }
+    families = {"rr": _order(rr_s), "nn": _order(nn_s if len(nn_s) >= 6 else rr_s), "wave": shape}
+    return {f"{f}.{name}": value for f, part in families.items() for name, value in part.items()}
+
+
+def _order(rr_s: np.ndarray) -> dict[str, float]:
+    """Ectopic beats make a rhythm irregular in a pattern. Fibrillation has no pattern."""
+    log_rr = np.log(rr_s / np.median(rr_s))
+    steps = {lag: np.abs(log_rr[lag:] - log_rr[:-lag]) for lag in (1, 2, 3, 4)}
+    points = np.column_stack([log_rr[1:], log_rr[:-1]])  # of the Poincaré plot
+    apart = np.sort(np.linalg.norm(points[:, np.newaxis] - points, axis=2), axis=1)
+    sizes = {
+        "variation": rr_s.std() / rr_s.mean(),
+        "mad": np.median(np.abs(log_rr)),
+        "small_step": np.quantile(steps[1], 0.25),
+        "step": np.median(steps[1]),
+        "best_repeat": min(np.median(at_lag) for at_lag in steps.values()),
+        "nearest_point": np.median(apart[:, 1]),
+        "third_point": np.median(apart[:, 3]),
+    }
+    return {name: np.log(size + 0.005) for name, size in sizes.items()} | {
+        "rate": np.log(60 / rr_s.mean()),
+        "entropy": entropy(np.unique(np.round(log_rr / 0.05), return_counts=True)[1]),
+        "early": np.mean(log_rr < -0.2),
+        "medium_steps": np.mean((steps[1] > 0.06) & (steps[1] < 0.3)),
+    }

@@ -1,0 +1,124 @@
+"""The network of Belguermi et al. for images of beats, as a scikit-learn classifier."""
+
+from typing import Any, Self
+
+import keras
+import numpy as np
+from keras import layers, ops
+from sklearn.base import BaseEstimator, ClassifierMixin
+
+from ecglib.models._training import Batch, seed_everything, train_by_epoch
+from ecglib.models.batches import BATCH_SIZE, predict_in_batches
+from ecglib.papers.belguermi.stockwell import COLUMNS, ROWS, ImageSet
+
+GOOD_ENOUGH = 0.98  # training stops when both its accuracies are above this
+MOST_WATCHED = 1024  # beats that are scored after each epoch
+
+
+class SquareMax(layers.Layer):
+    """The same as ``MaxPooling2D(2)``, with a gradient that JAX computes faster on a CPU."""
+
+    def call(self, x: Any) -> Any:
+        rows, columns, channels = x.shape[1] // 2, x.shape[2] // 2, x.shape[3]
+        x = ops.reshape(x[:, : 2 * rows, : 2 * columns], (-1, rows, 2, columns, 2, channels))
+        x = ops.where(x[:, :, 0] >= x[:, :, 1], x[:, :, 0], x[:, :, 1])
+        return ops.where(x[:, :, :, 0] >= x[:, :, :, 1], x[:, :, :, 0], x[:, :, :, 1])
+
+
+def build_network(width: int = 64, classes: int = 4) -> keras.Sequential:
+    """Table 2 of the paper, whose width is 64."""
+
+    def normalised(layer: layers.Layer) -> list[layers.Layer]:
+        # Keras's default momentum needs more steps to settle than a short run takes.
+        return [layer, layers.BatchNormalization(momentum=0.9)]
+
+    def convolution(filters: int) -> list[layers.Layer]:
+        return normalised(layers.Conv2D(filters, 3, padding="same", activation="relu"))
+
+    network = [keras.Input((ROWS, COLUMNS, 3))]
+    network += [*convolution(width), SquareMax(), *convolution(width), SquareMax()]
+    network += [*convolution(2 * width), *convolution(4 * width), *convolution(4 * width)]
+    network += [layers.MaxPooling2D(2, padding="same"), layers.Flatten()]  # 7 columns become 4
+    for units in (4 * width, 2 * width):
+        network += normalised(layers.Dense(units, activation="relu"))
+    return keras.Sequential([*network, layers.Dense(classes, activation="softmax")])
+
+
+def as_pictures(images: np.ndarray) -> np.ndarray:
+    """Scale each image to a brightest pixel of 1, and repeat it in three channels, as grey."""
+    brightest = images.max(axis=(1, 2), keepdims=True).clip(np.finfo(np.float32).tiny)
+    return np.repeat((images / brightest)[..., np.newaxis], 3, axis=3)
+
+
+class ImageNetwork(ClassifierMixin, BaseEstimator):
+    """Trains ``build_network`` by SGD at a rate of 0.001, with the paper's stopping rule.
+
+    The rule watches the people in ``watched``, who are not trained on. Without any, it watches
+    a twentieth of the beats. Each epoch draws one N beat in ``thin`` afresh, and
+    ``predict_proba`` multiplies the odds of N by ``thin`` to make up for it.
+    """
+
+    def __init__(
+        self,
+        width: int = 64,
+        epochs: int = 100,
+        thin: int = 1,
+        momentum: float = 0.9,
+        watched: tuple[str, ...] = (),
+        random_state: int = 0,
+    ) -> None:
+        self.width = width
+        self.epochs = epochs
+        self.thin = thin
+        self.momentum = momentum
+        self.watched = watched
+        self.random_state = random_state
+
+    def fit(self, X: ImageSet, y: np.ndarray, people: np.ndarray | None = None) -> Self:
+        """Learn from beats and their classes. ``people`` is needed to find the watched ones."""
+        rng = seed_everything(self.random_state)
+        self.classes_, targets = np.unique(y, return_inverse=True)
+        held_out = self._held_out(len(y), people, rng)
+        watch = rng.permutation(np.flatnonzero(held_out))[:MOST_WATCHED]
+        normal, ectopic = (np.flatnonzero(~held_out & kind) for kind in (y == "N", y != "N"))
+        self.network_ = build_network(self.width, len(self.classes_))
+        optimiser = keras.optimizers.SGD(0.001, self.momentum)
+        self.network_.compile(optimiser, "sparse_categorical_crossentropy", metrics=["accuracy"])
+
+        def rows_of(_: int) -> np.ndarray:
+            drawn = rng.choice(normal, len(normal) // self.thin, replace=False)
+            rows = rng.permutation(np.append(ectopic, drawn))
+            if len(rows) < BATCH_SIZE:
+                raise ValueError(f"Training needs {BATCH_SIZE} beats or more, but got {len(rows)}.")
+            return rows[: len(rows) // BATCH_SIZE * BATCH_SIZE].reshape(-1, BATCH_SIZE)
+
+        def batch_of(rows: np.ndarray) -> Batch:
+            return as_pictures(X[rows].draw()), targets[rows]
+
+        self.loss_curve_, self.accuracy_curve_ = [], []
+        for means in train_by_epoch(self.network_, self.epochs, rows_of, batch_of):
+            accuracies = (means["accuracy"], np.mean(self.predict(X[watch]) == y[watch]))
+            self.loss_curve_.append(means["loss"])
+            self.accuracy_curve_.append(accuracies)
+            if min(accuracies) > GOOD_ENOUGH:
+                break
+        return self
+
+    def predict_proba(self, X: ImageSet, people: np.ndarray | None = None) -> np.ndarray:
+        """The probability of each of ``classes_``, for each beat. ``people`` is not used."""
+        said = predict_in_batches(self.network_, len(X), lambda rows: as_pictures(X[rows].draw()))
+        odds = said * np.where(self.classes_ == "N", self.thin, 1)
+        return odds / odds.sum(axis=1, keepdims=True)
+
+    def predict(self, X: ImageSet) -> np.ndarray:
+        """The likeliest class of each beat."""
+        return self.classes_[self.predict_proba(X).argmax(axis=1)]
+
+    def _held_out(
+        self, count: int, people: np.ndarray | None, rng: np.random.Generator
+    ) -> np.ndarray:
+        if not self.watched:
+            return rng.permutation(count) % 20 == 0
+        if people is None or not np.isin(self.watched, people).all():
+            raise ValueError(f"The watched people, {self.watched}, must be among `people`.")
+        return np.isin(people, self.watched)

@@ -1,0 +1,1 @@
+"""Rosa et al.: heart failure from seconds of one lead. The chapter is ``harper``."""

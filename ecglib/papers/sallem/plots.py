@@ -1,0 +1,95 @@
+"""Pictures of twelve leads, and of results at several hospitals."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
+
+from ecglib.data.leads import LEADS
+from ecglib.plots.style import BLUE, GREY, INK, LINES, MARKERS, ORANGE, panels
+from ecglib.signal.waves import BEFORE, FS, Typical
+
+SPACING_MV = 2
+
+
+def twelve(by_title: dict[str, np.ndarray], fs: float, heat: Mapping[str, Any] = {}) -> Figure:
+    """A panel for each recording, its leads 2 mV apart. ``heat`` shades (leads, stretches)."""
+    figure, axes = panels(1, len(by_title), 5.2, sharey=True)
+    for panel, (title, signal) in zip(axes, by_title.items(), strict=True):
+        time_s, shown = np.arange(len(signal)) / fs, signal - np.median(signal, axis=0)
+        panel.plot(time_s, shown - SPACING_MV * np.arange(12), color=INK, linewidth=0.7)
+        if title in heat:
+            extent = (0, time_s[-1], -11.5 * SPACING_MV, 0.5 * SPACING_MV)
+            panel.imshow(heat[title], "Oranges", aspect="auto", vmin=0, extent=extent, alpha=0.8)
+        panel.set(title=title, xlabel="time (s)", ylim=(-12 * SPACING_MV, SPACING_MV))
+        panel.margins(x=0)
+    axes[0].set_yticks(-SPACING_MV * np.arange(12), LEADS)
+    axes[0].set_ylabel(f"leads, {SPACING_MV} mV apart")
+    return figure
+
+
+def landmarks(beat: Typical) -> Figure:
+    """A median beat in all twelve leads, with the places that its intervals are measured from."""
+    figure, (axes,) = panels()
+    time_ms = 1000 * (np.arange(len(beat.median_mv)) - BEFORE) / FS
+    axes.plot(time_ms, beat.median_mv, color=GREY, linewidth=0.8)
+    marks = {"P starts": beat.p_onset, "QRS": beat.onset, "": beat.offset, "T ends": beat.t_end}
+    for name, sample in marks.items():
+        axes.axvline(time_ms[sample], color=BLUE, linestyle="--")
+        axes.text(time_ms[sample], 1.02, name, color=BLUE, transform=axes.get_xaxis_transform())
+    axes.set(xlabel="time from the R peak (ms)", ylabel="voltage (mV)")
+    return figure
+
+
+def by_class(by_title: dict[str, Mapping[str, float]], measure: str, **scale: Any) -> Figure:
+    """A value for each class, with a marker for each title."""
+    figure, (axes,) = panels(height=3.4)
+    for marker, (title, values) in zip(MARKERS, by_title.items(), strict=False):
+        axes.plot(list(values), np.array(list(values.values()), float), marker, ms=6, label=title)
+    axes.tick_params("x", rotation=90)
+    axes.grid(axis="x", color="#eeeeee")
+    axes.set(ylabel=measure, **scale)
+    figure.legend(loc="outside upper center", ncols=len(by_title))
+    return figure
+
+
+def learning(curves: np.ndarray, scores: Mapping[str, Any], threshold: float) -> Figure:
+    """The two losses at each epoch, and beside them the score at each threshold."""
+    figure, (left, right) = panels(1, 2)
+    for title, line, curve in zip(
+        ("training", "held out"), "-:", np.transpose(curves), strict=True
+    ):
+        left.plot(range(1, len(curve) + 1), curve, line, label=title)
+    left.set(xlabel="epoch", ylabel="binary cross-entropy")
+    left.xaxis.set_major_locator(MaxNLocator(integer=True))
+    left.legend()
+    right.plot(scores["threshold"], scores["score"], color=BLUE)
+    right.axvline(threshold, color=ORANGE, linestyle="--")
+    right.axhline(0, color=GREY, linewidth=0.8)
+    right.set(xlabel="threshold", ylabel="Challenge score")
+    return figure
+
+
+def shares(by_panel: dict[str, dict[str, Any]], xlabels: list[str], ylabel: str) -> Figure:
+    """Curves from ``share_by_bin``: a panel for each key, and a line for each hospital."""
+    figure, axes = panels(1, len(by_panel), 3.2, sharey=True)
+    for panel, xlabel, (title, curves) in zip(axes, xlabels, by_panel.items(), strict=True):
+        for marker, (name, curve) in zip(MARKERS, curves.items(), strict=False):
+            panel.plot(curve["x"], curve["share"], f"{marker}-", label=name)
+        panel.set(title=title, xlabel=xlabel, ylim=(-0.03, 1.03))
+    axes[0].set_ylabel(ylabel)
+    figure.legend(*axes[0].get_legend_handles_labels(), loc="outside upper center", ncols=3)
+    return figure
+
+
+def spectra(by_title: dict[str, np.ndarray], fs: float) -> Figure:
+    """Each hospital's typical spectrum in lead II."""
+    figure, (axes,) = panels()
+    for line, (title, amplitude) in zip(LINES, by_title.items(), strict=False):
+        hz = np.linspace(0, fs / 2, len(amplitude))
+        axes.loglog(hz[1:], amplitude[1:, 1] / len(amplitude), line, label=title)
+    axes.set(xlabel="frequency (Hz)", ylabel="amplitude (mV)")
+    axes.legend()
+    return figure

@@ -1,0 +1,224 @@
+"""From a recording to everything that its report says."""
+
+import os
+from dataclasses import replace
+
+import numpy as np
+
+from ecglib import _checks
+from ecglib.data._gaps import bridged
+from ecglib.data.files.read import read_recording
+from ecglib.data.files.recording import MOST_DAYS, Channel, Recording, as_ecg, settle_rate
+from ecglib.data.leads import standard_name
+from ecglib.errors import RecordingError
+from ecglib.report import _intervals, _waveform
+from ecglib.report.cards import CARDS, card
+from ecglib.report.summary import Analysis, RhythmWindow
+from ecglib.signal.usable import Survey, survey
+
+SHORTEST_S, FEWEST_INTERVALS = 5, 3
+POINT_UP = (None, "I", "II", "aVF", "V5", "V6")  # in the other leads, downward beats are usual
+FAULTS = {
+    "missing": "missing",
+    "flat": "flat",
+    "clipped": "clipped at the recorder's limit",
+    "noisy": "too noisy, or without clear beats",
+}
+_FEWEST_UPRIGHT = 0.3  # of the beats: ectopic ones may point down in an upright lead
+
+
+def analyse(
+    recording: str | os.PathLike[str] | Recording | np.ndarray,
+    fs: float | None = None,
+    lead: str | None = None,
+) -> Analysis:
+    """Find the beats, leave out what is faulty, and run each model that suits the input.
+
+    This is what ``ecgbook report`` does. It is for learning, and is no medical device.
+
+    Parameters
+    ----------
+    recording : path, Recording, or array of shape (samples,)
+        A file that ``read_recording`` reads, what that returned, or one lead in mV.
+    fs : float, optional
+        The sampling rate in Hz, for an array or for a file that does not give one.
+    lead : str, optional
+        Which channel of a file to use, or the name of an array's lead, such as "II".
+
+    Returns
+    -------
+    Analysis
+        Beats, quality, heart rate, its variability, and what the book's models say.
+
+    Raises
+    ------
+    EcgError
+        If the file cannot be read, or the recording is too short or has no heartbeats.
+
+    Examples
+    --------
+    >>> from ecglib import Source, analyse
+    >>> ecg = Source(simulated=True).ecg("nsrdb", "16265", seconds=60)
+    >>> found = analyse(ecg.signal_mv[:, 0], ecg.fs)
+    >>> found.usable_s, 50 < found.mean_hr_bpm < 100
+    (60.0, True)
+    """
+    recording = _as_recording(recording, fs, lead)
+    found = _of_ecg(recording) if recording.kind == "ecg" else _of_intervals(recording)
+    if np.isfinite(found.rr_s).sum() < FEWEST_INTERVALS:
+        raise RecordingError("The recording is too short: it has fewer than four beats in a row.")
+    return _with_cards(
+        replace(
+            found,
+            hrv=_intervals.variability(found.rr_s),
+            forecast=_intervals.next_minute(found.rr_s),
+            heart_failure_score=_intervals.heart_failure(found.rr_s),
+        )
+    )
+
+
+def _as_recording(given: object, fs: float | None, lead: str | None) -> Recording:
+    if isinstance(given, str | os.PathLike):
+        return read_recording(given, fs, lead)
+    if isinstance(given, Recording):
+        if fs is not None or lead is not None:
+            raise ValueError("A Recording has its fs and lead; give those to read_recording.")
+        return given
+    samples = _checks.numbers("recording", given, "a path, a Recording or an array of numbers")
+    if samples.ndim != 1 or not len(samples):
+        raise ValueError(f"recording must be one lead, but has the shape {samples.shape}.")
+    _checks.rate("fs", fs)
+    name = "ECG" if lead is None else _checks.text("lead", lead, "II")
+    copy = samples.astype(np.float32)  # which as_ecg changes in place
+    return as_ecg(copy, settle_rate(fs, None, []), Channel(name, "mV"), [], [])
+
+
+def _of_intervals(recording: Recording) -> Analysis:
+    listed, warnings = np.asarray(recording.rr_s), list(recording.warnings)
+    rr_s = _intervals.plausible(listed)
+    if lost := int(np.isnan(rr_s).sum()):
+        warnings.append(f"Intervals that are missing or impossible are left out: {lost}.")
+    time_s = np.append(0, np.cumsum(np.nan_to_num(listed, posinf=0).clip(0, 3600)))
+    if time_s[-1] > MOST_DAYS * 86_400:
+        raise RecordingError(f"The recording is past the limit of {MOST_DAYS} days; cut it up.")
+    return Analysis(
+        kind=recording.kind,
+        fs=recording.fs,
+        lead=recording.lead,
+        inferences=list(recording.notes),
+        warnings=warnings,
+        duration_s=float(time_s[-1]),
+        usable_s=float(np.nansum(rr_s)),
+        time_s=time_s,
+        rr_s=rr_s,
+    )
+
+
+def _of_ecg(recording: Recording) -> Analysis:
+    signal, fs = np.asarray(recording.signal_mv), recording.fs or 0.0
+    if len(signal) < SHORTEST_S * fs:
+        raise RecordingError(
+            f"The recording is too short: it lasts {len(signal) / fs:.1f} s at {fs:g} Hz, "
+            f"and {SHORTEST_S} s are needed."
+        )
+    parts, lead = survey(signal, fs), standard_name(recording.lead or "")
+    lost_s = {name: float(np.diff(spans).sum() / fs) for name, spans in parts.faults.items()}
+    if not parts.stretches:
+        worst = max(lost_s, key=lost_s.__getitem__)
+        raise RecordingError(
+            f"No heartbeats were found: the signal is {FAULTS[worst]}; "
+            "check the electrodes, --lead and --fs."
+        )
+    time_s = np.concatenate([stretch.start / fs + stretch.time_s for stretch in parts.stretches])
+    upright = sum(stretch.upright for stretch in parts.stretches) / len(time_s)
+    inverted, not_run = upright < _FEWEST_UPRIGHT and lead in POINT_UP, _unsuited(parts, lead)
+    classes, windows = _ask_models(signal, fs, parts, inverted, "beats" not in not_run)
+    faults_s = np.vstack(list(parts.faults.values())) / fs
+    spans_a_fault = np.diff(np.searchsorted(np.sort(faults_s[:, 0]), time_s)) > 0
+    found = Analysis(
+        kind=recording.kind,
+        fs=recording.fs,
+        lead=recording.lead,
+        inferences=list(recording.notes),
+        warnings=[*recording.warnings, *_warnings(signal, fs, lost_s, parts, inverted)],
+        duration_s=len(signal) / fs,
+        usable_s=sum(stretch.end - stretch.start for stretch in parts.stretches) / fs,
+        time_s=time_s,
+        rr_s=_intervals.plausible(np.where(spans_a_fault, np.nan, np.diff(time_s))),
+        classes=classes,
+        faults_s=faults_s,
+        left_out_s=lost_s,
+        inverted=inverted,
+        af_windows=windows or None,
+        not_run=not_run,
+    )
+    if recording.twelve_mv is None or not recording.calibrated:
+        return found
+    try:
+        return replace(found, twelve_lead=_waveform.diagnoses(recording.twelve_mv, fs))
+    except ValueError as error:
+        return replace(found, not_run=not_run | {"twelve_lead": str(error)})
+
+
+def _unsuited(parts: Survey, lead: str | None) -> dict[str, str]:
+    """Why the model of beat classes must not be asked, if so."""
+    if parts.tips_clipped:
+        return {"beats": "The tips of the beats are clipped, which alters their shape."}
+    if lead not in (None, "I", "II"):
+        return {"beats": f"It learned from lead II, and this is {lead}."}
+    return {}
+
+
+def _ask_models(
+    signal: np.ndarray, fs: float, parts: Survey, inverted: bool, classify: bool
+) -> tuple[np.ndarray, list[RhythmWindow]]:
+    """The class of each beat, and the rhythm of each 30 s, one usable stretch at a time."""
+    classes, windows = [], []
+    for stretch in parts.stretches:
+        part = bridged(signal[stretch.start : stretch.end]) * (-1 if inverted else 1)
+        if classify:
+            classes.append(_waveform.beat_classes(part, fs, stretch.time_s))
+        else:
+            classes.append(np.full(len(stretch.time_s), _waveform.UNKNOWN))
+        for number, chance in enumerate(_waveform.fibrillation(part, fs, stretch.time_s)):
+            if not np.isnan(chance):
+                windows.append(RhythmWindow(stretch.start / fs + 30 * number, float(chance)))
+    return np.concatenate(classes), windows
+
+
+def _warnings(
+    signal: np.ndarray, fs: float, lost_s: dict[str, float], parts: Survey, inverted: bool
+) -> list[str]:
+    warnings = [
+        f"For {seconds:,.1f} s the signal is {FAULTS[name]}; that is left out."
+        for name, seconds in lost_s.items()
+        if seconds
+    ]
+    if short_gaps := np.isnan(signal).sum() - round(lost_s["missing"] * fs):
+        warnings.append(f"Single missing samples were bridged by a straight line: {short_gaps:,}.")
+    if parts.tips_clipped:
+        warnings.append("The tips of the beats are clipped. Their timing is still used.")
+    if fs < 100:
+        warnings.append(f"At {fs:g} Hz, the times of beats are coarse, and HRV comes out too high.")
+    if inverted:
+        warnings.append(
+            "The beats point down, so the signal may be inverted; it is turned over for the models."
+        )
+    return warnings
+
+
+def _with_cards(found: Analysis) -> Analysis:
+    """Add the card of each model that ran, and for each other one the reason."""
+    answers = {
+        "beats": found.beat_classes,
+        "rhythm": found.af_windows,
+        "forecast": found.forecast,
+        "heart_failure": found.heart_failure_score,
+        "twelve_lead": found.twelve_lead,
+    }
+    models = {name: card(name) for name, answer in answers.items() if answer is not None}
+    not_run = dict(found.not_run)
+    for name in (name for name in answers if name not in models):
+        not_run.setdefault(name, f"It needs {CARDS[name]['input'].split('. ')[0]}.")
+    not_run["harper"] = f"It failed on another device. {card('harper')['score']}"
+    return replace(found, models=models, not_run=not_run)

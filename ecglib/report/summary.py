@@ -1,0 +1,213 @@
+"""Everything that a report says about a recording."""
+
+from dataclasses import asdict, dataclass, field
+from typing import Any
+
+import numpy as np
+
+NOTICE = "For learning only. This is no medical device, and its findings are not medical advice."
+
+
+@dataclass(frozen=True)
+class Hrv:
+    """Heart-rate variability. Compare these only between recordings of the same length.
+
+    Attributes
+    ----------
+    steady_share : float
+        The share of the intervals that were steady enough to count, from 0 to 1.
+    sdnn_ms : float
+        Their standard deviation, in ms.
+    rmssd_ms : float
+        The root mean square of the steps between neighbours, in ms.
+    pnn50 : float
+        The share of those steps that are over 50 ms, from 0 to 1.
+    sd1_ms, sd2_ms : float
+        The width and the length of the cloud in a Poincaré plot, in ms.
+    lf_ms2, hf_ms2 : float or None
+        The power at 0.04 to 0.15 Hz and at 0.15 to 0.4 Hz, in ms². None below 300 intervals.
+    """
+
+    steady_share: float
+    sdnn_ms: float
+    rmssd_ms: float
+    pnn50: float
+    sd1_ms: float
+    sd2_ms: float
+    lf_ms2: float | None
+    hf_ms2: float | None
+
+
+@dataclass(frozen=True)
+class Forecast:
+    """The heart rate in the minute after a recording ends.
+
+    Attributes
+    ----------
+    bpm : float
+        The forecast, in beats a minute.
+    margin_bpm : float
+        How far its 90% interval reaches on each side.
+    """
+
+    bpm: float
+    margin_bpm: float
+
+
+@dataclass(frozen=True)
+class RhythmWindow:
+    """What the rhythm model says of 30 seconds.
+
+    Attributes
+    ----------
+    start_s : float
+        When they begin, in seconds.
+    probability : float
+        The probability of atrial fibrillation.
+    """
+
+    start_s: float
+    probability: float
+
+
+@dataclass(frozen=True)
+class Diagnosis:
+    """A diagnosis that the 12-lead model finds likely.
+
+    Attributes
+    ----------
+    diagnosis, snomed : str
+        Its name, and its code in SNOMED CT.
+    probability : float
+        What the model gives it.
+    best_bet : bool
+        Whether it is in the list that would earn most in the PhysioNet 2020 Challenge.
+    auc_new_people, auc_other_hospital : float or None
+        How well the model found it in its tests. None if those had too few cases.
+    """
+
+    diagnosis: str
+    snomed: str
+    probability: float
+    best_bet: bool
+    auc_new_people: float | None
+    auc_other_hospital: float | None
+
+
+@dataclass(frozen=True)
+class TwelveLeadFindings:
+    """What the first ten seconds of twelve leads show.
+
+    Attributes
+    ----------
+    pr_ms, qrs_ms, qtc_ms, axis_degrees : float
+        As in ``Waves``.
+    diagnoses : list of Diagnosis
+        The likeliest comes first.
+    """
+
+    pr_ms: float
+    qrs_ms: float
+    qtc_ms: float
+    axis_degrees: float
+    diagnoses: list[Diagnosis]
+
+
+@dataclass(frozen=True, eq=False)
+class Analysis:
+    """What ``analyse`` found. A finding that does not apply is None.
+
+    Attributes
+    ----------
+    kind : str
+        "ecg" for a waveform, or "rr" for a list of intervals.
+    fs : float or None
+        The sampling rate, in Hz.
+    lead : str or None
+        The name of the channel that was used.
+    inferences, warnings : list of str
+        What had to be inferred about the file, and what is odd about it.
+    duration_s, usable_s : float
+        The length of the recording, and how much of it could be trusted, in seconds.
+    time_s : array
+        The time of each beat, in seconds.
+    rr_s : array
+        The interval from each beat to the next, in seconds. NaN across a fault.
+    classes : array
+        For each beat of a waveform: N, S, V, F, or "?" if the model was not asked.
+    faults_s : array of shape (faults, 2)
+        The start and the end of each part that was left out, in seconds.
+    left_out_s : dict or None
+        The seconds that were missing, flat, clipped and noisy.
+    inverted : bool or None
+        Whether the lead seemed upside down, and was turned over for the models.
+    hrv : Hrv or None
+        Heart-rate variability.
+    af_windows : list of RhythmWindow or None
+        The probability of atrial fibrillation in each 30 s.
+    forecast : Forecast or None
+        The next minute's rate.
+    heart_failure_score : float or None
+        For 16 hours or more: from 0, like healthy people, to 1, like patients. It is no risk.
+    twelve_lead : TwelveLeadFindings or None
+        Intervals, axis and diagnoses, if the file has twelve leads.
+    models : dict
+        The card of each model that ran: whom it learned from, and how well it did.
+    not_run : dict
+        For each other model, why not.
+    """
+
+    kind: str
+    fs: float | None
+    lead: str | None
+    inferences: list[str]
+    warnings: list[str]
+    duration_s: float
+    usable_s: float
+    time_s: np.ndarray = field(repr=False)
+    rr_s: np.ndarray = field(repr=False)
+    classes: np.ndarray = field(default_factory=lambda: np.empty(0), repr=False)
+    faults_s: np.ndarray = field(default_factory=lambda: np.empty((0, 2)), repr=False)
+    left_out_s: dict[str, float] | None = None
+    inverted: bool | None = None
+    hrv: Hrv | None = None
+    af_windows: list[RhythmWindow] | None = field(default=None, repr=False)
+    forecast: Forecast | None = None
+    heart_failure_score: float | None = None
+    twelve_lead: TwelveLeadFindings | None = None
+    models: dict[str, dict[str, str]] = field(default_factory=dict, repr=False)
+    not_run: dict[str, str] = field(default_factory=dict, repr=False)
+
+    @property
+    def beats(self) -> int:
+        """How many beats the usable parts hold."""
+        return len(self.time_s)
+
+    @property
+    def mean_hr_bpm(self) -> float:
+        """The mean heart rate, in beats a minute."""
+        return float(60 / np.nanmean(self.rr_s))
+
+    @property
+    def beat_classes(self) -> dict[str, int] | None:
+        """How many beats are in each class."""
+        counts = {name: self.classes.tolist().count(name) for name in "NSVF?"}
+        return counts if counts["?"] < len(self.classes) else None
+
+    @property
+    def af_probability(self) -> float | None:
+        """The mean over ``af_windows``."""
+        return float(np.mean([w.probability for w in self.af_windows])) if self.af_windows else None
+
+    def to_json(self) -> dict[str, Any]:
+        """What ``ecgbook report --json`` prints."""
+        names = ["kind", "fs", "lead", "beats", "mean_hr_bpm", "duration_s", "usable_s"]
+        names += ["left_out_s", "inverted"] if self.kind == "ecg" else []
+        names += ["warnings", "inferences", "hrv", "beat_classes", "af_probability", "af_windows"]
+        names += ["forecast", "twelve_lead", "models", "not_run"]
+        found, score = asdict(self), self.heart_failure_score
+        return (
+            {"format": 1, "notice": NOTICE}
+            | {name: found[name] if name in found else getattr(self, name) for name in names}
+            | {"heart_failure": None if score is None else {"score": score}}
+        )
