@@ -21,6 +21,7 @@ if TYPE_CHECKING:  # for editors and type checkers, which do not run __getattr__
     from ecglib.evaluation.intervals import Estimate, auc_gain, person_auc
     from ecglib.evaluation.scores import Tally, tally
     from ecglib.evaluation.splits import person_folds
+    from ecglib.networks._files import load_network
     from ecglib.papers.belguermi.stockwell import Window, beat_images
     from ecglib.papers.sallem.challenge_scores import challenge_score
     from ecglib.report._intervals import measure_hrv
@@ -53,6 +54,7 @@ __all__ = [
     "detect_beats",
     "hrv_features",
     "leakage_audit",
+    "load_network",
     "measure_hrv",
     "measure_waves",
     "out_of_fold",
@@ -87,6 +89,8 @@ _LOADED_ON_USE = {
     # Images of beats
     "beat_images": "papers.belguermi.stockwell",
     "Window": "papers.belguermi.stockwell",
+    # Trained networks
+    "load_network": "networks._files",
     # Testing on new people
     "person_folds": "evaluation.splits",
     "out_of_fold": "evaluation.folds",

@@ -32,7 +32,8 @@ def package_checksum() -> str:
     """A checksum over ecglib's code and data, as they were when this process first asked."""
     package, digest = Path(__file__).resolve().parent, hashlib.sha256()
     for name in sorted(path.relative_to(package).as_posix() for path in package.rglob("*.*")):
-        if name.endswith((".py", ".toml", ".json", ".csv", ".html")) and "bundled/" not in name:
+        is_ours = name.endswith((".py", ".toml", ".json", ".csv", ".html", ".npz"))
+        if is_ours and "bundled/" not in name:
             digest.update(name.encode(errors="replace") + (package / name).read_bytes())
     return digest.hexdigest()
 

@@ -5,8 +5,8 @@ import ast
 import pytest
 
 SHARED = ["data", "signal", "models", "evaluation", "plots"]
-LAYERS = ["errors", "storage", "_checks", *SHARED, "papers", "report", "runner", "notebook"]
-LAYERS += ["_released"]
+LAYERS = ["errors", "storage", "_checks", *SHARED, "papers", "networks", "report", "runner"]
+LAYERS += ["notebook", "_released"]
 
 
 def imports_of(source, module):

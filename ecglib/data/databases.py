@@ -29,7 +29,7 @@ DATABASES = {
     "qtdb": Database("QT", "atr"),
     "ecg-arrhythmia": Database("Chapman-Shaoxing 12-lead", None, signal_suffix="mat"),
     "challenge-2020": Database("Challenge 2020 12-lead", None, "unknown", "1.0.2", "mat"),
-    "ptb-xl": Database("PTB-XL, for its table of patients", None, version="1.0.1"),
+    "ptb-xl": Database("PTB-XL", None, version="1.0.1"),
 }
 
 START, START_S = "start/", 512  # "start/x.dat" names the first 512 s of the file "x.dat"

@@ -42,7 +42,7 @@ class Beats:
 
     @property
     def rr_ms(self) -> np.ndarray:
-        """The time from each beat to the next: one fewer than there are beats."""
+        """The time from each beat to the next, in ms. There is one fewer than there are beats."""
         # Rounded to the nanosecond, so that equal intervals compare as equal.
         return np.round(np.diff(self.time_s) * 1000, 6)
 

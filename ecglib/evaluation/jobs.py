@@ -9,6 +9,7 @@ import sys
 import time
 import warnings
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import nullcontext
 from importlib.util import find_spec
 from itertools import starmap
 from pathlib import Path
@@ -19,6 +20,7 @@ import numpy as np
 from tqdm import tqdm
 
 from ecglib.evaluation.cluster import SCHEDULER_VARIABLE, on_cluster
+from ecglib.models._checkpoints import saved_in
 from ecglib.storage import cache_root, read_arrays, write_arrays
 
 Arrays = dict[str, np.ndarray]
@@ -35,22 +37,27 @@ def run_jobs(
     The jobs go to the cluster that ``ECGLIB_SCHEDULER`` names, or else to this machine's cores.
 
     With ``resume``, a result is saved as soon as it is ready, under its arguments and the
-    code that computes it, and a later call reads it back.
+    code that computes it, and a later call reads it back. A network that a job is training is
+    saved after each epoch too, in the cache of the machine that runs it.
     """
     folder = cache_root() / "folds"
-    paths = [folder / f"{job_key(function, call)}.npz" if resume else None for call in calls]
+    keys = [job_key(function, call) if resume else None for call in calls]
+    paths = [folder / f"{key}.npz" if key else None for key in keys]
     results = [(read_arrays(path) if path else None) or {} for path in paths]
     resumed_seconds.extend(float(result["seconds"]) for result in results if result)
     todo = [index for index, result in enumerate(results) if not result]
-    jobs = [(index, function, calls[index]) for index in todo]
+    jobs = [(index, function, calls[index], keys[index]) for index in todo]
     with warnings.catch_warnings():
         # joblib takes the memory that Keras needs for a leak, and renews the worker between
         # two jobs. Nothing is lost.
         warnings.filterwarnings("ignore", "A worker stopped while some jobs")
         warnings.filterwarnings("ignore", "Sending large graph")  # Dask, of a fold's table
         finished = _as_they_finish(jobs) if todo else []
-        for index, result in tqdm(finished, "Folds", len(todo), False, unit="fold", delay=5):
+        for index, result, earlier_s in tqdm(
+            finished, "Folds", len(todo), False, unit="fold", delay=5
+        ):
             results[index] = result
+            resumed_seconds.append(earlier_s)
             if path := paths[index]:
                 write_arrays(path, result)
     return results
@@ -76,7 +83,7 @@ def job_key(function: Callable[..., Arrays], call: tuple[Any, ...]) -> str:
     return joblib.hash((function.__name__, call, sorted(code.items()), backend))
 
 
-def _as_they_finish(jobs: list[tuple[Any, ...]]) -> Iterator[tuple[int, Arrays]]:
+def _as_they_finish(jobs: list[tuple[Any, ...]]) -> Iterator[tuple[int, Arrays, float]]:
     if address := os.environ.get(SCHEDULER_VARIABLE):
         return on_cluster(address, _timed, jobs)
     return joblib.Parallel(-1, return_as="generator_unordered")(
@@ -84,9 +91,16 @@ def _as_they_finish(jobs: list[tuple[Any, ...]]) -> Iterator[tuple[int, Arrays]]
     )
 
 
-def _timed(index: int, function: Callable[..., Arrays], call: tuple[Any, ...]) -> tuple[int, Any]:
+def _timed(
+    index: int, function: Callable[..., Arrays], call: tuple[Any, ...], key: str | None
+) -> tuple[int, Arrays, float]:
+    """The job's number, its result with its whole cost, and what an earlier try had spent."""
     start = time.perf_counter()
-    return index, {**function(*call), "seconds": np.array(time.perf_counter() - start)}
+    with saved_in(cache_root() / "epochs" / key) if key else nullcontext() as saving:
+        result = function(*call)
+    earlier_s = saving.resumed_seconds if saving else 0.0
+    seconds = np.array(time.perf_counter() - start + earlier_s)
+    return index, {**result, "seconds": seconds}, earlier_s
 
 
 def _modules_of(job: Any) -> set[str]:

@@ -1,13 +1,17 @@
 """The one loop that trains every network in the book."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Generator
 from typing import Any
 
 import keras
 import numpy as np
 from tqdm import trange
 
+from ecglib.models._checkpoints import Checkpoint
+
 Batch = tuple[np.ndarray, ...]  # inputs, targets, and perhaps a weight for each row
+Epoch = tuple[int, Generator[Batch, None, None]]  # how many batches, and each when it is needed
+History = list[dict[str, float]]  # for each epoch: its mean loss, its metrics, and what was watched
 
 
 def seed_everything(seed: int) -> np.random.Generator:
@@ -23,19 +27,41 @@ def rising_then_falling(peak: float, steps: int, rising_steps: int) -> Any:
     )
 
 
-def train_by_epoch(
+def train(
     network: keras.Model,
     epochs: int,
-    rows_of: Callable[[int], Sequence[np.ndarray] | np.ndarray],
-    batch_of: Callable[[np.ndarray], Batch],
-) -> Iterator[dict[str, float]]:
-    """Train a compiled network, and yield each epoch's mean loss and metrics.
+    rng: np.random.Generator,
+    batches_of: Callable[[int], Epoch],
+    *,
+    watch: Callable[[], float] | None = None,
+    is_done: Callable[[History], bool] = lambda _: False,
+    keep_lowest: bool = False,
+) -> History:
+    """Train a compiled network for ``epochs``, or until ``is_done``.
 
-    ``rows_of(epoch)`` lists the row numbers of each batch, and ``batch_of(rows)`` makes one when it
-    is needed. A caller stops the training early by leaving its loop.
+    ``batches_of(epoch)`` must roll no dice but ``rng``, so that a stopped run can carry on exactly.
+    ``watch`` gives each epoch's score "watched". With ``keep_lowest``, the network ends with the
+    weights that had the lowest.
     """
-    for epoch in trange(epochs, unit="epoch", delay=30, leave=False):
-        rows = rows_of(epoch)
-        batches = (batch_of(part) for part in rows)
-        history = network.fit(batches, steps_per_epoch=len(rows), shuffle=False, verbose=0)
-        yield {name: values[0] for name, values in history.history.items()}
+    checkpoint = Checkpoint(network, rng)
+    progress = checkpoint.restore()
+    history = progress.history
+    for epoch in trange(len(history), epochs, unit="epoch", delay=30, leave=False):
+        if history and is_done(history):
+            break
+        steps, batches = batches_of(epoch)
+        fitted = network.fit(batches, steps_per_epoch=steps, shuffle=False, verbose=0)
+        history.append({name: float(values[0]) for name, values in fitted.history.items()})
+        if watch:
+            history[-1]["watched"] = float(watch())
+        if keep_lowest and epochs_since_best(history, np.argmin) == 0:
+            progress.best_weights = network.get_weights()
+        checkpoint.save(progress)
+    if progress.best_weights:
+        network.set_weights(progress.best_weights)
+    return history
+
+
+def epochs_since_best(history: History, best_of: Callable[[list[float]], Any]) -> int:
+    """How long ago the watched score was at its best, which ``np.argmin`` or ``argmax`` finds."""
+    return len(history) - 1 - int(best_of([scores["watched"] for scores in history]))

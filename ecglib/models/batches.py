@@ -19,5 +19,10 @@ def predict_in_batches(
     network: Any, count: int, inputs_of: Callable[[np.ndarray], np.ndarray], size: int = BATCH_SIZE
 ) -> np.ndarray:
     """The network's outputs for ``count`` rows, whose inputs are made as they are needed."""
-    batches = np.resize(np.arange(count), count + -count % size).reshape(-1, size)
+    batches = _filled_up(count, size).reshape(-1, size)
     return np.concatenate([network.predict_on_batch(inputs_of(rows)) for rows in batches])[:count]
+
+
+def _filled_up(count: int, size: int) -> np.ndarray:
+    """The row numbers, with the first ones again until they make whole batches."""
+    return np.resize(np.arange(count), count + -count % size)

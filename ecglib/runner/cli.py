@@ -51,6 +51,11 @@ def _dispatch(options: argparse.Namespace, passed_on: list[str]) -> int:
 
         bench(options.names, options.data, options.json, options.save)
         return 0
+    if options.command == "train":
+        from ecglib.runner._train import train
+
+        train(options.names, options.to, options.precision, options.force)
+        return 0
     project = find_project()
     if options.command == "build":
         from ecglib.runner.build import build
@@ -135,6 +140,17 @@ def _parser() -> argparse.ArgumentParser:
     bench.add_argument(
         "--save", action="store_true", help="record them, and rewrite the manual's page"
     )
+
+    train = commands.add_parser("train", help="train the stored networks again, for hours")
+    train.add_argument("names", nargs="*", metavar="NAME", help="default: all")
+    train.add_argument("--to", type=Path, default=Path(), metavar="DIR", help="default: here")
+    train.add_argument(
+        "--precision",
+        choices=("float32", "mixed_bfloat16"),
+        default="float32",
+        help="the second is faster on a processor or GPU that has it",
+    )
+    train.add_argument("--force", action="store_true", help="train unchanged networks too")
 
     report = commands.add_parser("report", help="analyse a recording of your own")
     report.add_argument("file", type=Path, metavar="FILE", help="WFDB, EDF or text")

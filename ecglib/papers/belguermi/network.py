@@ -1,5 +1,6 @@
 """The network of Belguermi et al. for images of beats, as a scikit-learn classifier."""
 
+from collections.abc import Iterator
 from typing import Any, Self
 
 import keras
@@ -7,9 +8,10 @@ import numpy as np
 from keras import layers, ops
 from sklearn.base import BaseEstimator, ClassifierMixin
 
-from ecglib.models._training import Batch, seed_everything, train_by_epoch
-from ecglib.models.batches import BATCH_SIZE, predict_in_batches
-from ecglib.papers.belguermi.stockwell import COLUMNS, ROWS, ImageSet
+from ecglib.models._layers import ON_TORCH, BatchNormalization
+from ecglib.models._training import Epoch, History, epochs_since_best, seed_everything, train
+from ecglib.models.batches import BATCH_SIZE, _filled_up
+from ecglib.papers.belguermi.stockwell import BATCH, COLUMNS, ROWS, ImageSet
 
 GOOD_ENOUGH = 0.98  # training stops when both its accuracies are above this
 MOST_WATCHED = 1024  # beats that are scored after each epoch
@@ -19,6 +21,8 @@ class SquareMax(layers.Layer):
     """The same as ``MaxPooling2D(2)``, with a gradient that JAX computes faster on a CPU."""
 
     def call(self, x: Any) -> Any:
+        if ON_TORCH:
+            return ops.max_pool(x, 2)
         rows, columns, channels = x.shape[1] // 2, x.shape[2] // 2, x.shape[3]
         x = ops.reshape(x[:, : 2 * rows, : 2 * columns], (-1, rows, 2, columns, 2, channels))
         x = ops.where(x[:, :, 0] >= x[:, :, 1], x[:, :, 0], x[:, :, 1])
@@ -30,7 +34,7 @@ def build_network(width: int = 64, classes: int = 4) -> keras.Sequential:
 
     def normalised(layer: layers.Layer) -> list[layers.Layer]:
         # Keras's default momentum needs more steps to settle than a short run takes.
-        return [layer, layers.BatchNormalization(momentum=0.9)]
+        return [layer, BatchNormalization(momentum=0.9)]
 
     def convolution(filters: int) -> list[layers.Layer]:
         return normalised(layers.Conv2D(filters, 3, padding="same", activation="relu"))
@@ -41,7 +45,7 @@ def build_network(width: int = 64, classes: int = 4) -> keras.Sequential:
     network += [layers.MaxPooling2D(2, padding="same"), layers.Flatten()]  # 7 columns become 4
     for units in (4 * width, 2 * width):
         network += normalised(layers.Dense(units, activation="relu"))
-    return keras.Sequential([*network, layers.Dense(classes, activation="softmax")])
+    return keras.Sequential([*network, layers.Dense(classes, "softmax", dtype="float32")])
 
 
 def as_pictures(images: np.ndarray) -> np.ndarray:
@@ -56,6 +60,9 @@ class ImageNetwork(ClassifierMixin, BaseEstimator):
     The rule watches the people in ``watched``, who are not trained on. Without any, it watches
     a twentieth of the beats. Each epoch draws one N beat in ``thin`` afresh, and
     ``predict_proba`` multiplies the odds of N by ``thin`` to make up for it.
+
+    On new people the rule may never be met. With ``patience``, training also ends once the watched
+    accuracy has not risen for that many epochs.
     """
 
     def __init__(
@@ -66,6 +73,7 @@ class ImageNetwork(ClassifierMixin, BaseEstimator):
         momentum: float = 0.9,
         watched: tuple[str, ...] = (),
         random_state: int = 0,
+        patience: int | None = None,
     ) -> None:
         self.width = width
         self.epochs = epochs
@@ -73,6 +81,7 @@ class ImageNetwork(ClassifierMixin, BaseEstimator):
         self.momentum = momentum
         self.watched = watched
         self.random_state = random_state
+        self.patience = patience
 
     def fit(self, X: ImageSet, y: np.ndarray, people: np.ndarray | None = None) -> Self:
         """Learn from beats and their classes. ``people`` is needed to find the watched ones."""
@@ -85,34 +94,40 @@ class ImageNetwork(ClassifierMixin, BaseEstimator):
         optimiser = keras.optimizers.SGD(0.001, self.momentum)
         self.network_.compile(optimiser, "sparse_categorical_crossentropy", metrics=["accuracy"])
 
-        def rows_of(_: int) -> np.ndarray:
+        def batches_of(_: int) -> Epoch:
             drawn = rng.choice(normal, len(normal) // self.thin, replace=False)
             rows = rng.permutation(np.append(ectopic, drawn))
             if len(rows) < BATCH_SIZE:
                 raise ValueError(f"Training needs {BATCH_SIZE} beats or more, but got {len(rows)}.")
-            return rows[: len(rows) // BATCH_SIZE * BATCH_SIZE].reshape(-1, BATCH_SIZE)
+            batches = ((pictures, targets[taken]) for pictures, taken in _pictures(X, rows))
+            return len(rows) // BATCH_SIZE, batches
 
-        def batch_of(rows: np.ndarray) -> Batch:
-            return as_pictures(X[rows].draw()), targets[rows]
-
-        self.loss_curve_, self.accuracy_curve_ = [], []
-        for means in train_by_epoch(self.network_, self.epochs, rows_of, batch_of):
-            accuracies = (means["accuracy"], np.mean(self.predict(X[watch]) == y[watch]))
-            self.loss_curve_.append(means["loss"])
-            self.accuracy_curve_.append(accuracies)
-            if min(accuracies) > GOOD_ENOUGH:
-                break
+        history = train(
+            self.network_,
+            self.epochs,
+            rng,
+            batches_of,
+            watch=lambda: np.mean(self.predict(X[watch]) == y[watch]),
+            is_done=self._is_done,
+        )
+        self.loss_curve_ = [scores["loss"] for scores in history]
+        self.accuracy_curve_ = [(scores["accuracy"], scores["watched"]) for scores in history]
         return self
 
     def predict_proba(self, X: ImageSet, people: np.ndarray | None = None) -> np.ndarray:
         """The probability of each of ``classes_``, for each beat. ``people`` is not used."""
-        said = predict_in_batches(self.network_, len(X), lambda rows: as_pictures(X[rows].draw()))
-        odds = said * np.where(self.classes_ == "N", self.thin, 1)
+        pictures = _pictures(X, _filled_up(len(X), BATCH_SIZE))
+        said = np.concatenate([self.network_.predict_on_batch(batch) for batch, _ in pictures])
+        odds = said[: len(X)] * np.where(self.classes_ == "N", self.thin, 1)
         return odds / odds.sum(axis=1, keepdims=True)
 
     def predict(self, X: ImageSet) -> np.ndarray:
         """The likeliest class of each beat."""
         return self.classes_[self.predict_proba(X).argmax(axis=1)]
+
+    def _is_done(self, history: History) -> bool:
+        levelled = bool(self.patience and epochs_since_best(history, np.argmax) >= self.patience)
+        return levelled or min(history[-1]["accuracy"], history[-1]["watched"]) > GOOD_ENOUGH
 
     def _held_out(
         self, count: int, people: np.ndarray | None, rng: np.random.Generator
@@ -122,3 +137,12 @@ class ImageNetwork(ClassifierMixin, BaseEstimator):
         if people is None or not np.isin(self.watched, people).all():
             raise ValueError(f"The watched people, {self.watched}, must be among `people`.")
         return np.isin(people, self.watched)
+
+
+def _pictures(X: ImageSet, rows: np.ndarray) -> Iterator[tuple[np.ndarray, np.ndarray]]:
+    """Pictures and their rows, a batch at a time. Drawing several batches at once is faster."""
+    for start in range(0, len(rows), BATCH):
+        part = rows[start : start + BATCH]
+        images = X[part].draw()
+        for at in range(0, len(part), BATCH_SIZE):
+            yield as_pictures(images[at : at + BATCH_SIZE]), part[at : at + BATCH_SIZE]

@@ -8,7 +8,13 @@ import numpy as np
 from keras import layers, ops
 from sklearn.base import BaseEstimator, ClassifierMixin
 
-from ecglib.models._training import Batch, rising_then_falling, seed_everything, train_by_epoch
+from ecglib.models._layers import Conv1D
+from ecglib.models._training import (
+    Epoch,
+    rising_then_falling,
+    seed_everything,
+    train,
+)
 from ecglib.models.batches import predict_in_batches
 
 BATCH_SIZE = 128
@@ -34,13 +40,13 @@ def build_network(
         raise ValueError(
             f"Kernels of {kernel} need segments of {shortest} intervals or more, but got {length}."
         )
-    network = [keras.Input((length, 1)), layers.Conv1D(width, kernel, activation="relu")]
+    network = [keras.Input((length, 1)), Conv1D(width, kernel, activation="relu")]
     for filters in (2 * width, 4 * width, 8 * width):
-        network += [layers.Conv1D(filters, kernel, activation="relu"), PairMax()]
+        network += [Conv1D(filters, kernel, activation="relu"), PairMax()]
         network += [layers.Dropout(DROPOUT)]
     network += [layers.Flatten()]
     network += [layers.Dense(units, activation="relu") for units in (8 * width, 2 * width)]
-    return keras.Sequential([*network, layers.Dense(classes, activation="softmax")])
+    return keras.Sequential([*network, layers.Dense(classes, "softmax", dtype="float32")])
 
 
 class RRNetwork(ClassifierMixin, BaseEstimator):
@@ -68,7 +74,7 @@ class RRNetwork(ClassifierMixin, BaseEstimator):
         """Learn from segments, one a row."""
         segments = _as_input(X)
         self.classes_, targets = np.unique(y, return_inverse=True)
-        seed_everything(self.random_state)
+        rng = seed_everything(self.random_state)
         self.network_ = build_network(
             segments.shape[1], len(self.classes_), self.width, self.kernel
         )
@@ -76,16 +82,14 @@ class RRNetwork(ClassifierMixin, BaseEstimator):
         rate = rising_then_falling(self.learning_rate, steps, steps // 20)
         self.network_.compile(keras.optimizers.Adam(rate), "sparse_categorical_crossentropy")
 
-        def rows_of(epoch: int) -> list[np.ndarray]:
+        def batches_of(epoch: int) -> Epoch:
             # Keras's own order for arrays: it depends on the epoch alone, and uses every row.
             order = np.random.default_rng(epoch + 1).permutation(len(segments))
-            return np.split(order, range(BATCH_SIZE, len(order), BATCH_SIZE))
+            batches = np.split(order, range(BATCH_SIZE, len(order), BATCH_SIZE))
+            return len(batches), ((segments[rows], targets[rows]) for rows in batches)
 
-        def batch_of(rows: np.ndarray) -> Batch:
-            return segments[rows], targets[rows]
-
-        epochs = train_by_epoch(self.network_, self.epochs, rows_of, batch_of)
-        self.loss_curve_ = [means["loss"] for means in epochs]
+        history = train(self.network_, self.epochs, rng, batches_of)
+        self.loss_curve_ = [means["loss"] for means in history]
         return self
 
     def predict_proba(self, X: np.ndarray) -> np.ndarray:

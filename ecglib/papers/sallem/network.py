@@ -8,7 +8,8 @@ from keras import layers, ops
 from scipy.signal import butter, sosfiltfilt
 from sklearn.base import BaseEstimator
 
-from ecglib.models._training import Batch, seed_everything, train_by_epoch
+from ecglib.models._layers import Conv1D
+from ecglib.models._training import Epoch, epochs_since_best, seed_everything, train
 from ecglib.models.batches import predict_in_batches, shuffled_batches
 from ecglib.papers.sallem.recordings import Recordings, to_length
 
@@ -32,14 +33,14 @@ def build_vgg(
     x = leads = keras.Input((samples, 12))
     for widths, convolutions in BLOCKS:
         for number in range(convolutions):
-            layer = layers.Conv1D(
+            layer = Conv1D(
                 widths * width, 3, padding="same", activation="relu", kernel_initializer="he_normal"
             )
             # A block's first layer changes the number of channels, so nothing can skip it.
             x = (x + layer(x)) / 2**0.5 if residual and number else layer(x)
         x = PairMean()(x)
     x = layers.Dropout(DROPOUT)(layers.GlobalAveragePooling1D()(x))
-    return keras.Model(leads, layers.Dense(classes, activation="sigmoid")(x))
+    return keras.Model(leads, layers.Dense(classes, "sigmoid", dtype="float32")(x))
 
 
 class VggEcg(BaseEstimator):
@@ -77,23 +78,22 @@ class VggEcg(BaseEstimator):
         self.network_.compile(keras.optimizers.Adam(LEARNING_RATE), "binary_crossentropy")
         rarity = (y / y.sum(axis=0).clip(1)).sum(axis=1) / y.sum(axis=1).clip(1)
         weight = rarity / rarity.mean() if self.balance else np.ones(len(y))
+        targets, weight = y.astype(np.float32), weight.astype(np.float32)
 
-        def rows_of(_: int) -> np.ndarray:
-            return shuffled_batches(len(X), rng)
+        def batches_of(_: int) -> Epoch:
+            batches = shuffled_batches(len(X), rng)
+            return len(batches), ((self.inputs(X, r), targets[r], weight[r]) for r in batches)
 
-        def batch_of(rows: np.ndarray) -> Batch:
-            return self.inputs(X, rows), y[rows].astype(np.float32), weight[rows].astype(np.float32)
-
-        self.curves_: list[tuple[float, float]] = []  # the training and the watched loss
-        epochs = train_by_epoch(self.network_, self.epochs, rows_of, batch_of)
-        for epoch, means in enumerate(epochs):
-            self.curves_.append((means["loss"], self._loss(*watched)))
-            best_epoch = np.argmin(np.array(self.curves_)[:, 1])
-            if best_epoch == epoch:
-                best_weights = self.network_.get_weights()
-            elif epoch - best_epoch >= PATIENCE:
-                break
-        self.network_.set_weights(best_weights)
+        history = train(
+            self.network_,
+            self.epochs,
+            rng,
+            batches_of,
+            watch=lambda: self._loss(*watched),
+            is_done=lambda history: epochs_since_best(history, np.argmin) >= PATIENCE,
+            keep_lowest=True,
+        )
+        self.curves_ = [(scores["loss"], scores["watched"]) for scores in history]
         return self
 
     def predict_proba(self, X: Recordings) -> np.ndarray:

@@ -7,7 +7,12 @@ import numpy as np
 from keras import layers, ops
 from sklearn.base import BaseEstimator
 
-from ecglib.models._training import Batch, rising_then_falling, seed_everything, train_by_epoch
+from ecglib.models._training import (
+    Epoch,
+    rising_then_falling,
+    seed_everything,
+    train,
+)
 from ecglib.models.batches import BATCH_SIZE, predict_in_batches, shuffled_batches
 from ecglib.papers.sallem.recordings import Recordings, to_length
 from ecglib.signal.waveform import band_pass
@@ -30,7 +35,7 @@ def build_resnet(classes: int = 24, width: int = 24, blocks: int = 4) -> keras.M
         x = ops.relu(skipped + convolution(correction, int(filters), kernel=3))
     attention = ops.softmax(layers.Dense(1)(x), axis=1)  # how much each moment counts
     summary = ops.concatenate([ops.sum(attention * x, axis=1), ops.max(x, axis=1)], axis=1)
-    return keras.Model(leads, layers.Dense(classes, activation="sigmoid")(summary))
+    return keras.Model(leads, layers.Dense(classes, "sigmoid", dtype="float32")(summary))
 
 
 def cleaned(signals: list[np.ndarray]) -> np.ndarray:
@@ -74,14 +79,14 @@ class CropNetwork(BaseEstimator):
         self.network_.layers[-1].bias.assign(np.log(share / (1 - share)).astype(np.float32))
         self.network_.compile(keras.optimizers.AdamW(rate, 0.05), "binary_crossentropy")
 
-        def rows_of(_: int) -> np.ndarray:
-            return shuffled_batches(len(X), rng)
+        def batches_of(_: int) -> Epoch:
+            batches, targets = shuffled_batches(len(X), rng), y.astype(np.float32)
+            return len(batches), (
+                (augment(cleaned(X.signals(r)), rng), targets[r]) for r in batches
+            )
 
-        def batch_of(rows: np.ndarray) -> Batch:
-            return augment(cleaned(X.signals(rows)), rng), y[rows].astype(np.float32)
-
-        epochs = train_by_epoch(self.network_, self.epochs, rows_of, batch_of)
-        self.curves_ = [means["loss"] for means in epochs]
+        history = train(self.network_, self.epochs, rng, batches_of)
+        self.curves_ = [means["loss"] for means in history]
         return self
 
     def predict_proba(self, X: Recordings) -> np.ndarray:

@@ -13,9 +13,10 @@ import pandas as pd
 from joblib import Parallel, delayed
 from joblib import hash as checksum
 
-from ecglib.data import diagnoses, dipole, leads, twelve_leads, wfdb_files
+from ecglib.data import _ptb_xl, diagnoses, dipole, leads, twelve_leads, wfdb_files
 from ecglib.data.cache import cache_folder, checksums, fetch, paths_of
-from ecglib.data.cohorts import PATIENTS, TWELVE_LEADS
+from ecglib.data.cohorts import TWELVE_LEADS
+from ecglib.data.databases import signal_files
 from ecglib.data.diagnoses import encode
 from ecglib.data.source import Source
 from ecglib.errors import RecordingError
@@ -102,6 +103,7 @@ def load_recordings(
     """The records that can be read, and for each of the others, what is wrong with it.
 
     A record is named without its folder. A pattern, such as "*", matches the paths of the source.
+    The database "ptb-xl" gives PTB-XL's own files at 100 Hz, by the Challenge's names and labels.
     """
     entries = _entries(source, database, records)
     source.used.setdefault(database, set()).update(entry[1].rpartition("/")[2] for entry in entries)
@@ -110,6 +112,8 @@ def load_recordings(
     table = pd.DataFrame(entries, columns=["database", "record", "key", "person"])
     about = pd.DataFrame([json.loads((folder / key).read_bytes()) for key in table["key"]])
     table = table.join(about)
+    if database == "ptb-xl" and not source.simulated:  # whose headers hold no diagnoses
+        table["codes"] = [list(codes) for codes in _ptb_xl.records_named(list(records))["codes"]]
     bad = table[table["fault"] != ""]
     damaged = {Path(row.record).name: row.fault for row in bad.itertuples()}
     kept = table.drop(index=bad.index, columns="fault").reset_index(drop=True)
@@ -135,10 +139,14 @@ def _entries(source: Source, database: str, records: Sequence[str]) -> list[list
         found = [fnmatch.filter(named, name) if "*" in name else [name] for name in records]
         names = [name.lstrip("/") for matches in found for name in matches]
         return [["simulated", name, f"simulated-{name}", f"simulated/{name}"] for name in names]
+    if database == "ptb-xl":
+        return _ptb_xl_entries(list(records))
     fetch(database, [f"{record}.{kind}" for record in records for kind in ("hea", "mat")])
     paths = [path[:-4] for path in paths_of(database, [f"{record}.hea" for record in records])]
     known, entries = checksums(database), []
-    people = _ptb_xl_people() if any("/HR" in f"/{path}" for path in paths) else {}
+    people = (
+        _ptb_xl.records()["person"].to_dict() if any("/HR" in f"/{path}" for path in paths) else {}
+    )
     for path in paths:
         name, signal = path.rpartition("/")[2], known.get(f"{path}.mat", path)
         # Other sources name no patients, but one signal under two names is one person's.
@@ -147,9 +155,24 @@ def _entries(source: Source, database: str, records: Sequence[str]) -> list[list
     return entries
 
 
-def _ptb_xl_people() -> dict[str, str]:
-    table = pd.read_csv(fetch("ptb-xl", [PATIENTS]) / PATIENTS, usecols=["ecg_id", "patient_id"])
-    return {f"HR{number:05}": f"ptb-xl/{patient}" for number, patient in table.to_numpy(int)}
+def _ptb_xl_entries(records: list[str]) -> list[list[str]]:
+    table = _ptb_xl.records_named(records)
+    fetch("ptb-xl", [name for path in table["path"] for name in signal_files(path, "ptb-xl")])
+    known = checksums("ptb-xl")
+    return [
+        ["ptb-xl", name, known[f"{path}.hea"][:20] + known[f"{path}.dat"][:20], person]
+        for name, path, person in table[["path", "person"]].itertuples()
+    ]
+
+
+def _headers(database: str, records: list[str]) -> dict[str, Path]:
+    """Where each record's header is. A worker on another machine may have to fetch it first."""
+    paths = _ptb_xl.records_named(records)["path"].tolist() if database == "ptb-xl" else records
+    folder = cache_folder(database)
+    names = [name for path in paths for name in signal_files(path, database)]
+    if missing := [name for name in names if not (folder / name).exists()]:
+        fetch(database, missing)
+    return {record: folder / f"{path}.hea" for record, path in zip(records, paths, strict=True)}
 
 
 def _in_parts(work: Any, entries: list[list[str]], *settings: Any) -> None:
@@ -159,19 +182,18 @@ def _in_parts(work: Any, entries: list[list[str]], *settings: Any) -> None:
 
 def _convert(entries: list[list[str]], fs: float, samples: int) -> None:
     """Read records, and store each one's resampled start and what its header says."""
-    about_folder, folder, sources = _store() / "about", _folder(fs, samples), {}
-    for database in {entry[0] for entry in entries} - {"simulated"}:
-        names = [f"{e[1]}.{kind}" for e in entries if e[0] == database for kind in ("hea", "mat")]
-        held = cache_folder(database)  # a worker on another machine may not have the files yet
-        missing = [name for name in names if not (held / name).exists()]
-        sources[database] = fetch(database, missing) if missing else held
+    about_folder, folder = _store() / "about", _folder(fs, samples)
+    headers = {
+        database: _headers(database, [entry[1] for entry in entries if entry[0] == database])
+        for database in {entry[0] for entry in entries} - {"simulated"}
+    }
     for database, record, key, *_ in entries:
         about: dict[str, Any] = {"codes": [], "seconds": 0, "notes": [], "fault": ""}
         try:
             if database == "simulated":
                 read = dipole.simulate_twelve_leads(record)
             else:  # no chapter uses more than the first minute
-                read = twelve_leads.read_twelve_leads(sources[database] / f"{record}.hea", 61)
+                read = twelve_leads.read_twelve_leads(headers[database][record], 61)
         except RecordingError as error:
             about["fault"] = str(error)
         else:

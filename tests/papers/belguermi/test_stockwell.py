@@ -7,6 +7,7 @@ import pytest
 
 from ecglib import beat_images
 from ecglib.papers.belguermi import window_search
+from ecglib.papers.belguermi._full_size import class_windows
 from ecglib.papers.belguermi.stockwell import STFT, STOCKWELL, ImageSet, Window, named_window
 from ecglib.papers.belguermi.window_search import choose_windows, concentration, excess, fit_window
 
@@ -121,3 +122,4 @@ def test_a_spike_chooses_a_narrow_window_and_a_tone_a_wide_one():
 def test_the_stored_window_is_the_one_that_the_reference_run_found(checkout):
     results = json.loads((checkout.results / "beats_stockwell.reference.json").read_bytes())
     assert asdict(named_window("optimised")) == results["details"]["window"]
+    assert {c: asdict(w) for c, w in class_windows().items()} == results["details"]["class_windows"]

@@ -1,0 +1,122 @@
+"""A trained network as a file, without pickle, and with 8 bits for nearly every weight."""
+
+import json
+import os
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ecglib import _checks
+from ecglib.errors import EcgError
+from ecglib.storage import read_arrays, write_arrays
+
+FORMAT = 1
+SHIPPED = Path(__file__).parent
+_STEPS = 127  # on each side of zero, in 8 bits
+
+
+def load_network(name: str | os.PathLike[str]) -> Any:
+    """Load one of the papers' networks, trained at its full width.
+
+    Parameters
+    ----------
+    name : str or Path
+        The name of a stored network, or the path of a file that ``ecgbook train`` wrote.
+
+    Returns
+    -------
+    classifier
+        The paper's estimator, fitted. It has ``predict_proba``, its Keras model as ``network_``,
+        and as ``about_`` a dictionary that says how it was trained.
+
+    Raises
+    ------
+    EcgError
+        If there is no such network, or its file is damaged.
+
+    Examples
+    --------
+    >>> from ecglib import Source, load_network
+    >>> from ecglib.papers.sallem.recordings import load_recordings
+    >>> simulated, _ = load_recordings(Source(simulated=True), "ptb-xl", ["HR00001"], 100, 1000)
+    >>> load_network("twelve_lead.folds").predict_proba(simulated).shape  # one for each class
+    (1, 24)
+    """
+    _checks.path("name", name)
+    path = Path(name) if Path(name).suffix == ".npz" else SHIPPED / f"{Path(name).name}.npz"
+    if not path.is_file():
+        known = ", ".join(sorted(found.stem for found in SHIPPED.glob("*.npz")))
+        raise EcgError(f"There is no stored network {str(name)!r}; choose from {known}.")
+    about, arrays = read_network(path)
+    try:
+        model = _built(about)
+        model.network_.set_weights([_restored(arrays, n) for n in range(about["arrays"])])
+    except (KeyError, TypeError, ValueError):
+        raise EcgError(
+            f"{path.name} does not fit today's network; train it again with `ecgbook train`."
+        ) from None
+    return model
+
+
+def write_network(path: Path, model: Any, about: dict[str, Any]) -> None:
+    """Store a fitted estimator, with whatever ``about`` says of its training."""
+    weights, arrays = model.network_.get_weights(), {}
+    for number, part in enumerate(weights):
+        if not np.isfinite(part).all():
+            raise EcgError("Training has diverged, so the network was not stored.")
+        if part.ndim == 1:  # biases and normalisations are few, and stay exact
+            arrays[f"weights {number}"] = part
+            continue
+        # Each filter has a step of its own, so that a weak one is not rounded away.
+        step = np.abs(part).max(axis=tuple(range(part.ndim - 1))).clip(1e-12) / _STEPS
+        arrays |= {
+            f"weights {number}": np.round(part / step).astype(np.int8),
+            f"step {number}": step,
+        }
+    learned = {name: value for name, value in vars(model).items() if name.endswith("_")}
+    head = {
+        "format": FORMAT,
+        "kind": type(model).__name__,
+        "settings": model.get_params(),
+        "input": model.network_.input_shape[1:],
+        "outputs": model.network_.output_shape[1],
+        "arrays": len(weights),
+        "learned": {n: np.asarray(v).tolist() for n, v in learned.items() if n != "network_"},
+    }
+    write_arrays(path, arrays | {"about": json.dumps(head | about)})
+
+
+def read_network(path: Path) -> tuple[dict[str, Any], dict[str, np.ndarray]]:
+    """What a file says of its network, and its arrays. Keras is not loaded."""
+    try:
+        arrays = read_arrays(path) or {}
+        about = json.loads(str(arrays["about"]))
+        found = about["format"]
+    except (KeyError, TypeError, ValueError):
+        raise EcgError(f"{path} is damaged; restore it, or install ecgbook again.") from None
+    if found != FORMAT:
+        raise EcgError(
+            f"{path} has format {found!r}, but this ecgbook reads format {FORMAT}; upgrade ecgbook."
+        )
+    return about, arrays
+
+
+def _restored(arrays: dict[str, np.ndarray], number: int) -> np.ndarray:
+    return arrays[f"weights {number}"] * arrays.get(f"step {number}", np.float32(1))
+
+
+def _built(about: dict[str, Any]) -> Any:
+    """The estimator with today's layers, so that a change to a layer shows in its answers."""
+    from ecglib.papers.belguermi.network import ImageNetwork, build_network  # which load Keras
+    from ecglib.papers.sallem.network import VggEcg, build_vgg
+
+    settings = {n: tuple(v) if isinstance(v, list) else v for n, v in about["settings"].items()}
+    model = {"ImageNetwork": ImageNetwork, "VggEcg": VggEcg}[about["kind"]](**settings)
+    if isinstance(model, VggEcg):
+        model.network_ = build_vgg(about["input"][0], about["outputs"], model.width, model.residual)
+    else:
+        model.network_ = build_network(model.width, about["outputs"])
+    vars(model).update({name: np.array(value) for name, value in about["learned"].items()})
+    model.about_ = about
+    return model

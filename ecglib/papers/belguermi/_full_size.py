@@ -1,0 +1,58 @@
+"""The network of Belguermi et al. at its full width, and what each stored copy learns from."""
+
+import json
+from importlib.resources import files
+
+import numpy as np
+
+from ecglib.data.cohorts import DS1, DS2
+from ecglib.data.source import Source
+from ecglib.evaluation.splits import random_folds
+from ecglib.papers.belguermi.aami_beats import CLASSES, FS, paper_beats
+from ecglib.papers.belguermi.network import ImageNetwork
+from ecglib.papers.belguermi.stockwell import ImageSet, Window, named_window
+
+THIN = 4  # an epoch takes one N beat in this many, which leaves S, V and F a third of it
+PATIENCE = 10  # epochs: the watched accuracy of four people moves a great deal by chance
+WATCHED = DS1[4::5]  # the records that the stopping rule watches, as in the narrow runs
+
+Training = tuple[ImageNetwork, tuple[ImageSet, np.ndarray, np.ndarray]]  # and what ``fit`` gets
+
+
+def mixed(source: Source) -> Training:
+    """The paper's first protocol: all but the first of five folds, drawn over everyone's beats."""
+    waves, y, people = _beats(source, DS1 + DS2)
+    rows, _ = random_folds(y, 5, seed=0)[0]
+    images = ImageSet(waves[rows], FS, (named_window("optimised"),))
+    return ImageNetwork(thin=THIN, patience=PATIENCE), (images, y[rows], people[rows])
+
+
+def ds2(source: Source) -> Training:
+    """Its second: trained on DS1, to be tested on DS2."""
+    waves, y, people = _beats(source, DS1)
+    return _watching(source), (ImageSet(waves, FS, (named_window("optimised"),)), y, people)
+
+
+def per_class(source: Source) -> Training:
+    """The same with a deliberate leak: each beat gets the window of its true class."""
+    waves, y, people = _beats(source, DS1)
+    windows = tuple(class_windows()[label] for label in CLASSES)
+    answers = np.array([list(CLASSES).index(label) for label in y])
+    return _watching(source), (ImageSet(waves, FS, windows, answers), y, people)
+
+
+def class_windows() -> dict[str, Window]:
+    """The window that the reference run fitted to each class of DS1."""
+    stored = json.loads(files(__package__).joinpath("optimised_window.json").read_bytes())
+    return {label: Window(**window) for label, window in stored["class_windows"].items()}
+
+
+def _watching(source: Source) -> ImageNetwork:
+    watched = tuple(beats.person for beats in source.beats("mitdb", WATCHED))
+    return ImageNetwork(thin=THIN, watched=watched, patience=PATIENCE)
+
+
+def _beats(source: Source, records: tuple[str, ...]) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    ecgs = [source.ecg("mitdb", record) for record in records]
+    waves, y, number = paper_beats(ecgs, source.beats("mitdb", records))
+    return waves, y, np.array([ecg.person for ecg in ecgs])[number]
