@@ -35,6 +35,7 @@ GOOD_CALLS = [
     (ecglib.hrv_features, [BEATS.rr_ms[:200]]),
     (ecglib.measure_waves, [simulate_twelve_leads("HR00001").signal_mv, 100]),
     (ecglib.beat_images, [[LEAD[:400]], 360, "stft"]),
+    (ecglib.load_network, ["twelve_lead.folds"]),
     (ecglib.person_folds, [Y, PEOPLE, 2, 0]),
     (ecglib.out_of_fold, [LogisticRegression(), X, Y, SPLITS]),
     (ecglib.leakage_audit, [LogisticRegression(), X, Y, PEOPLE]),
