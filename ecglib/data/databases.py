@@ -30,6 +30,7 @@ DATABASES = {
     "ecg-arrhythmia": Database("Chapman-Shaoxing 12-lead", None, signal_suffix="mat"),
     "challenge-2020": Database("Challenge 2020 12-lead", None, "unknown", "1.0.2", "mat"),
     "ptb-xl": Database("PTB-XL", None, version="1.0.1"),
+    "ludb": Database("Lobachevsky University 12-lead, with marked waves", None, version="1.0.1"),
 }
 
 START, START_S = "start/", 512  # "start/x.dat" names the first 512 s of the file "x.dat"

@@ -14,6 +14,7 @@ from ecglib.papers.belguermi.our_features import beat_features
 from ecglib.report.cards import recorded, trained
 from ecglib.report.summary import Diagnosis, TwelveLeadFindings
 from ecglib.signal.waveform import resample
+from ecglib.signal.waves import measure_waves
 
 UNKNOWN = "?"  # the class of a beat that the model was not asked about
 SHORTEST_S, FEWEST_BEATS = 20, 15
@@ -52,7 +53,8 @@ def diagnoses(twelve_mv: np.ndarray, fs: float) -> TwelveLeadFindings:
         raise ValueError(flat[0])
     if len(signal) < 6 * fs or np.abs(signal).max() > 1000:
         raise ValueError("It needs 6 s or more of ordinary voltages.")
-    measured = pd.DataFrame([measure(resample(signal, fs, 100), 100)])
+    at_100_hz = resample(signal, fs, 100)
+    measured = pd.DataFrame([measure(at_100_hz, 100)])
     if measured.empty:
         raise ValueError("It found too few beats in the first 10 s.")
     chances = stored_chances(trained("twelve_lead"), measured)
@@ -69,5 +71,6 @@ def diagnoses(twelve_mv: np.ndarray, fs: float) -> TwelveLeadFindings:
         for column, name in enumerate(CLASSES)
         if said[column] or chances[0, column] >= _WORTH_LISTING
     ]
-    pr, qrs, qtc, axis = measured[["ms.pr", "ms.qrs", "ms.qtc", "axis.qrs"]].iloc[0].tolist()
-    return TwelveLeadFindings(pr, qrs, qtc, axis, sorted(listed, key=lambda d: -d.probability))
+    # The model keeps the measurements that it learned from, but a reader is shown the truer ones.
+    waves, listed = measure_waves(at_100_hz, 100), sorted(listed, key=lambda d: -d.probability)
+    return TwelveLeadFindings(waves.pr_ms, waves.qrs_ms, waves.qtc_ms, waves.axis_degrees, listed)

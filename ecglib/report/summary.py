@@ -101,12 +101,12 @@ class TwelveLeadFindings:
     Attributes
     ----------
     pr_ms, qrs_ms, qtc_ms, axis_degrees : float
-        As in ``Waves``.
+        As in ``Waves``. The PR interval is None without a steady P wave.
     diagnoses : list of Diagnosis
         The likeliest comes first.
     """
 
-    pr_ms: float
+    pr_ms: float | None
     qrs_ms: float
     qtc_ms: float
     axis_degrees: float

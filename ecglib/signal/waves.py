@@ -1,7 +1,8 @@
 """The median beat of twelve leads, where its waves begin and end, and what a reader measures.
 
-Lengths are in samples of 4 ms. The shipped 12-lead model learned from these very landmarks, so a
-change to any threshold outdates it.
+There are two sets of landmarks. Those of ``typical_beat`` make the intervals too short, but stored
+models learned from them, so they must not change. ``measure_waves`` has its own, from
+``_delineator``, which agree with cardiologists' marks. Lengths are in samples of 4 ms.
 """
 
 from dataclasses import dataclass
@@ -11,6 +12,7 @@ from scipy.ndimage import maximum_filter1d, uniform_filter1d
 
 from ecglib import _checks
 from ecglib.data.leads import LEADS
+from ecglib.signal._delineator import delineate, speed_of
 from ecglib.signal._likeness import of_the_usual_kind
 from ecglib.signal.qrs import detect_beats
 from ecglib.signal.waveform import around, band_pass, resample
@@ -63,9 +65,9 @@ class Waves:
 
     Attributes
     ----------
-    pr_ms : float
-        From the start of the P wave to that of the QRS complex, in ms. It means nothing in a
-        rhythm without P waves.
+    pr_ms : float or None
+        From the start of the P wave to that of the QRS complex, in ms. None if no steady P wave
+        comes before the beats, as in atrial fibrillation.
     qrs_ms : float
         The width of the QRS complex, in ms.
     qt_ms : float
@@ -76,23 +78,11 @@ class Waves:
         Where the QRS complex points: 0 is to the patient's left, and 90 is to the feet.
     """
 
-    pr_ms: float
+    pr_ms: float | None
     qrs_ms: float
     qt_ms: float
     qtc_ms: float
     axis_degrees: float
-
-    @classmethod
-    def _of(cls, beat: Typical) -> "Waves":
-        ms, rr_s = 1000 / FS, max(np.median(np.diff(beat.time_s)), _SHORTEST_RR_S)
-        qt_ms = ms * (beat.t_end - beat.onset)
-        return cls(
-            pr_ms=ms * (beat.onset - beat.p_onset),
-            qrs_ms=ms * (beat.offset - beat.onset),
-            qt_ms=qt_ms,
-            qtc_ms=float(qt_ms / np.sqrt(rr_s)),
-            axis_degrees=axis_degrees(beat.median_mv[beat.onset : beat.offset]),
-        )
 
 
 def measure_waves(signal_mv: np.ndarray, fs: float) -> Waves:
@@ -128,7 +118,17 @@ def measure_waves(signal_mv: np.ndarray, fs: float) -> Waves:
     _checks.rate("fs", fs)
     if signal_mv.shape[1:] != (len(LEADS),) or not np.isfinite(signal_mv).all():
         raise ValueError(f"signal_mv needs 12 columns and no NaN; its shape is {signal_mv.shape}.")
-    return Waves._of(typical_beat(signal_mv, fs))
+    beat = typical_beat(signal_mv, fs)
+    ms, rr_s = 1000 / FS, max(float(np.median(np.diff(beat.time_s))), _SHORTEST_RR_S)
+    marks = delineate(beat.beats_mv[of_the_usual_kind(beat.alike)], BEFORE, FS * rr_s, FS)
+    qt_ms = ms * (marks.t_end - marks.onset)
+    return Waves(
+        pr_ms=None if marks.p_onset is None else ms * (marks.onset - marks.p_onset),
+        qrs_ms=ms * (marks.offset - marks.onset),
+        qt_ms=qt_ms,
+        qtc_ms=qt_ms / rr_s**0.5,
+        axis_degrees=axis_degrees(beat.median_mv[beat.onset : beat.offset]),
+    )
 
 
 def typical_beat(signal_mv: np.ndarray, fs: float) -> Typical:
@@ -170,7 +170,7 @@ def _line_up(wide: np.ndarray, peaks: np.ndarray) -> tuple[np.ndarray, np.ndarra
 
 def _qrs_ends(median: np.ndarray) -> tuple[int, int]:
     """Where the twelve leads together start and stop moving fast."""
-    speed = maximum_filter1d(_speed(median), _STILL_SAMPLES)
+    speed = maximum_filter1d(speed_of(median), _STILL_SAMPLES)
     top = BEFORE - _TOP_WITHIN + int(speed[BEFORE - _TOP_WITHIN : BEFORE + _TOP_WITHIN].argmax())
     before = np.flatnonzero(speed[:top] < _ONSET_SPEED * speed[top])
     after = top + np.flatnonzero(speed[top:] < _OFFSET_SPEED * speed[top])
@@ -193,13 +193,8 @@ def _t_end(median: np.ndarray, offset: int, rr: float) -> int:
 def _p_onset(median: np.ndarray, first: int, onset: int) -> int:
     """Where the largest bump between the last T wave and the complex begins."""
     first = min(first, onset - _SHORTEST_P_SEARCH)
-    speed = uniform_filter1d(_speed(median[:, _P_LEADS]), _SMOOTHING)
+    speed = uniform_filter1d(speed_of(median[:, _P_LEADS]), _SMOOTHING)
     bump = uniform_filter1d(speed[first : onset - _PR_SEGMENT], _P_SAMPLES)
     top = first + int(bump.argmax())
     quiet = np.flatnonzero(speed[first:top] < _P_ONSET_SPEED * bump.max())
     return first + int(quiet.max(initial=0))
-
-
-def _speed(leads_mv: np.ndarray) -> np.ndarray:
-    """How fast the leads together move, at each sample."""
-    return np.linalg.norm(np.gradient(leads_mv, axis=0), axis=1)

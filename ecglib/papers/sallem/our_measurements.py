@@ -8,7 +8,7 @@ import numpy as np
 
 from ecglib.data.leads import LEADS
 from ecglib.signal._likeness import ALIKE, of_the_usual_kind
-from ecglib.signal.waves import _P_LEADS, _SHORTEST_RR_S, Typical, Waves, axis_degrees, typical_beat
+from ecglib.signal.waves import _P_LEADS, _SHORTEST_RR_S, FS, Typical, axis_degrees, typical_beat
 
 _P_STARTS_BY, _P_ENDS_BY = 55, 4  # before the complex: a normal PR interval fits, the Q wave not
 _RIPPLE_LEADS = [LEADS.index(name) for name in ("II", "III", "aVF", "V1")]  # which face the atria
@@ -86,8 +86,14 @@ def _atria(beat: Typical) -> dict[str, float]:
 
 
 def _intervals_and_axes(beat: Typical) -> dict[str, float]:
-    wave, read = beat.median_mv, Waves._of(beat)
-    found = {"ms.pr": read.pr_ms, "ms.qrs": read.qrs_ms, "ms.qt": read.qt_ms, "ms.qtc": read.qtc_ms}
+    ms, wave = 1000 / FS, beat.median_mv
+    found = {
+        "ms.pr": ms * (beat.onset - beat.p_onset),
+        "ms.qrs": ms * (beat.offset - beat.onset),
+        "ms.qt": ms * (beat.t_end - beat.onset),
+    }
+    rr_s = max(np.median(np.diff(beat.time_s)), _SHORTEST_RR_S)
+    found["ms.qtc"] = found["ms.qt"] / np.sqrt(rr_s)  # Bazett's correction to 60 beats a minute
     # The PR interval again, by where the limb leads and V1 move: each 40 ms before the complex.
     moving = np.linalg.norm(np.diff(wave[:, _P_LEADS], axis=0), axis=1)
     for step in range(1, 6):
