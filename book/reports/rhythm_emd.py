@@ -365,7 +365,7 @@ say(
 
 # %%
 from ecglib.papers.abdou.qrs_parameters import PARAMETERS, seven_parameters
-from ecglib.papers.abdou.whole_method import assess, assess_clean, paper_lead
+from ecglib.papers.abdou.whole_method import assess_clean, paper_lead
 from ecglib.signal.qrs import detect_beats
 
 cleaned = denoise(paper_lead(ecgs["210"])[: round(30 * fs)], fs)
@@ -392,9 +392,10 @@ assert np.allclose(values, seven_parameters(qrs))
 # threshold of 1 means *or*. A weight of −1 with a threshold of 0 means *not*.
 #
 # The paper gives the number of neurons, sixteen, and eight thresholds, which make the first layer.
-# Its wiring is in a figure that our copy lacks, so **the rest of the wiring is ours**. We wrote it
-# from the usual definitions of the rhythms, before scoring anything. Since most records in the
-# paper's Table 1 have a faulty sinus node, we let that class take any other oddity. Our neuron
+# Its wiring is in a figure that our copy lacks, so **the rest of the wiring is ours**. Here is a
+# first one, written from the usual definitions of the rhythms. [A later
+# section](#the-most-charitable-reading) looks for the one that suits the method best. Since most
+# records in the paper's Table 1 have a faulty sinus node, that class takes any other oddity. Our neuron
 # *unusual* fires if the rate is slow or any limit of shape is broken: its sum is −3 when all is
 # well, and each fault adds 1. *Restless* means irregular and not slow.
 
@@ -454,17 +455,19 @@ show(
 # %% [markdown]
 # ## The paper's protocol
 #
-# `assess` runs the whole chain. The paper gives each recording one class. The greatest width in
-# half an hour would be abnormal in anyone, so we classify each 30 s, and take the commonest class.
-# We also run the chain without removing the first mode.
+# `assess_clean` runs the chain on a cleaned lead, with our first wiring. The paper gives each
+# recording one class. The greatest width in half an hour would be abnormal in anyone, so we classify
+# each 30 s, and take the commonest class. We also run the chain without removing the first mode.
 
 # %%
 from joblib import Parallel, delayed
 
 leads = [paper_lead(ecg) for ecg in ecgs.values()]
+filtered = [steps["butterworth"](lead) for lead in leads]
 with Parallel(-1) as parallel:
-    assessed = parallel(delayed(assess)(lead, fs) for lead in leads)
-    no_emd = parallel(delayed(assess_clean)(steps["butterworth"](lead), fs) for lead in leads)
+    denoised = parallel(delayed(denoise)(lead, fs) for lead in leads)
+    assessed = parallel(delayed(assess_clean)(lead, fs) for lead in denoised)
+    no_emd = parallel(delayed(assess_clean)(lead, fs) for lead in filtered)
 
 # %% jupyter={"source_hidden": true} tags=["remove-input"]
 printed = {str(record): label for label, listed in paper["table_1"].items() for record in listed}
@@ -473,8 +476,8 @@ for record, ours, plain in zip(MITDB, assessed, no_emd, strict=True):
     beats = annotations[record]
     by_record[record] = {
         "Table 1": printed.get(record, "–"),
-        "ours": ours.label,
-        "ours, without EMD": plain.label,
+        "first wiring": ours.label,
+        "… without EMD": plain.label,
         "annotated rhythms, longest first": ", ".join(
             pd.Series(beats.rhythm_at(np.arange(0, duration_s, 0.1))).value_counts().index
         ),
@@ -487,16 +490,31 @@ show_table(
     by_record.iloc[:, :4],
     "Recorded reference run. The class of each record. The paper's Table 1 also lists a record 204, which mitdb does not have.",
 )
-went_on = by_record.loc[by_record["ours, without EMD"] == "normal", "outlook, without EMD"]
 say(
-    f"Our class is the paper's for {np.sum(by_record['ours'] == by_record['Table 1'])} of the "
+    "Our first wiring gives the paper's class to "
+    f"{np.sum(by_record['first wiring'] == by_record['Table 1'])} of the "
     f"{np.sum(by_record['Table 1'] != '–')} records that both list, all of them in the class "
-    "that takes any oddity. Neither column has much to do with the annotations: the records "
-    "that Table 1 gives to AF include two that were annotated as normal sinus rhythm "
-    "throughout.\n\n"
-    f"We call {np.sum(by_record['ours'] == 'normal')} records normal, so none goes on to the "
-    f"forecast. Without EMD, {len(went_on)} do, and {np.sum(went_on == 'normal')} of them are "
-    "forecast to stay so."
+    "that takes any oddity. That says more about our wiring than about the paper. But part of "
+    "Table 1 can be checked without any wiring, since a tachycardia is a fast rhythm."
+)
+
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
+tachycardias = [str(record) for label in ("SVT", "VT") for record in paper["table_1"][label]]
+edges_s = 30 * np.arange(duration_s // 30 + 1)
+for record in tachycardias:
+    bpm = forecast.rate_between(annotations[record].time_s, edges_s[:-1], edges_s[1:])
+    run.record(f"table_1.{record}.fastest_bpm", bpm.max())
+run.table(
+    {f"record {r}: {printed[r]} in Table 1": f"table_1.{r}.fastest_bpm" for r in tachycardias},
+    "The highest rate in any 30 s, from the annotated beats, in beats a minute.",
+    ".0f",
+)
+slower = [r for r in tachycardias if reference[f"table_1.{r}.fastest_bpm"].value < 110]
+say(
+    f"Records {', '.join(slower)} stay far below the paper's limit of 110. So **no reading in "
+    "which the rate is that of the heart gives its Table 1.** A detector that counted T waves as "
+    "beats could, but that is only a guess. The table also gives AF to two records that were "
+    "annotated as normal sinus rhythm throughout."
 )
 
 # %% [markdown]
@@ -555,25 +573,25 @@ say(
 #
 # Nothing in the method is trained, so every person is new to it. What it needs is more cases. We
 # score every window of all 48 records against the annotations. A window with too few beats to
-# classify counts as abnormal. Beside the method we score two gentler readings of it: one without
-# EMD, and one that also sets the five parameters of shape to normal values, so that only the rate
-# and its regularity count.
+# classify counts as abnormal.
+#
+# The measure is **balanced accuracy**: the mean of the sensitivity and the specificity. Any answer
+# that ignores the ECG scores 0.5, however many of the windows are abnormal.
+#
+# ### Our first wiring fails
 
 # %%
-from ecglib.evaluation.scores import Tally, tally
+from ecglib import person_folds, tally
 
 abnormal = rhythms != "N"
 plain = pd.concat([result.parameters for result in no_emd]).fillna(0)
 shapeless = plain.assign(**dict(zip(PARAMETERS[:5], [-1, 0.08, 0.08, 1, 1], strict=True)))
 said = {
-    "rules": np.concatenate([result.window_classes for result in assessed]),
-    "rules_no_emd": np.concatenate([result.window_classes for result in no_emd]),
-    "rules_timing_only": classify(shapeless),
-    "always_abnormal": np.full(len(rhythms), "sinus node"),
-}
-detectors = {
-    name: tally(abnormal, labels != "normal", people, [False, True])
-    for name, labels in said.items()
+    "first_wiring": np.concatenate([result.window_classes for result in assessed]) != "normal",
+    "rules_no_emd": np.concatenate([result.window_classes for result in no_emd]) != "normal",
+    "rules_timing_only": classify(shapeless) != "normal",  # the limits on shape always pass
+    "always_abnormal": np.full(len(rhythms), True),
+    "always_normal": np.full(len(rhythms), False),
 }
 
 
@@ -582,37 +600,32 @@ def record_detector(name, counted):
     for score in ("sensitivity", "specificity", "predictive_value"):
         run.record(f"{name}.{score}", counted.score(score, True))
     run.record(f"{name}.accuracy", counted.accuracy())
+    run.record(f"{name}.balanced_accuracy", counted.score("sensitivity"))
     run.keep(name, counted.to_json())
 
 
 # %% jupyter={"source_hidden": true} tags=["remove-input"]
-truth = np.array([RHYTHMS[code][1] or "no class" for code in rhythms])
-for name, counted in detectors.items():
-    record_detector(name, counted)
-for name in ("rules", "rules_no_emd", "rules_timing_only"):
-    labels = np.where(np.isin(said[name], CLASSES), said[name], "no class")
-    run.keep(f"{name}.classes", tally(truth, labels, people, [*CLASSES, "no class"]).to_json())
+for name, labels in said.items():
+    record_detector(name, tally(abnormal, labels, people, [False, True]))
 indices = {
     name.replace("_", " "): name
-    for name in ("sensitivity", "specificity", "predictive_value", "accuracy")
+    for name in ("balanced_accuracy", "sensitivity", "specificity", "accuracy")
 }
-run.table(
-    {title: f"rules.{name}" for title, name in indices.items()},
-    "The paper's method as a detector of abnormal windows. The paper's column is from its counts.",
-)
 run.grid(
     {
-        "without EMD": "rules_no_emd",
+        "our first wiring": "first_wiring",
+        "… without EMD": "rules_no_emd",
         "… and on timing only": "rules_timing_only",
         "always 'abnormal'": "always_abnormal",
+        "always 'normal'": "always_normal",
     },
     indices,
-    "Three others, on the same windows.",
+    "Detectors of abnormal windows. The paper's row is from its own counts, on its 15 recordings.",
 )
 
 # %% jupyter={"source_hidden": true} tags=["remove-input"]
 faults = {}
-for title, results in (("the paper's method", assessed), ("without EMD", no_emd)):
+for title, results in (("with EMD", assessed), ("without EMD", no_emd)):
     rows = pd.concat([result.parameters for result in results])[~abnormal].dropna()
     firing = fire(rows).iloc[:, :8].mean()
     faults[title] = {
@@ -625,26 +638,97 @@ show_table(
     "Recorded reference run. How often each limit is broken in windows of normal sinus rhythm.",
 )
 
-# %% jupyter={"source_hidden": true} tags=["remove-input"]
-for name, title in (("rules", "The paper's method"), ("rules_timing_only", "On timing only")):
-    six = Tally.from_json(reference.details[f"{name}.classes"])
-    table = pd.DataFrame(six.confusion, index=six.classes, columns=[*CLASSES, "too few beats"])
-    show_table(
-        table,
-        f"Recorded reference run. {title}: windows by annotated class (rows) and the network's class.",
-    )
+# %% [markdown]
+# Our first wiring calls every window abnormal, and **the causes are ours**. Once the first mode is
+# gone, our delineator finds a wide complex in every window, and our neuron *unusual* needs only one
+# broken limit. The paper's own method passed two of its six normal recordings, so it cannot have
+# worked this way. This result does not count against it.
+#
+# ### The most charitable reading
+#
+# So we look for the reading of the text that does best. Every reading keeps the paper's seven
+# parameters and eight thresholds, and finds the beats after the paper's cleaning.
+#
+# | What the paper leaves open | What we try |
+# |---|---|
+# | where a complex ends | where its slope falls below 0.1, 0.2 or 0.3 of the steepest |
+# | whether its delineator suffers from the EMD | measuring shapes after the first mode is removed, or before |
+# | the least and the greatest | of all the beats, or passing over a tenth at each end |
+# | regularity | the intervals' standard deviation, their mean step, or their median step |
+# | the wiring | abnormal if slow, fast or irregular; and also if one, two or three of any chosen limits on shape are broken |
+#
+# Choosing among so many is a kind of training. So each fold chooses on its training people, and is
+# scored on the others, as our own model will be.
+
+# %%
+from ecglib.papers.abdou.readings import all_readings, broken_limits, most_charitable
+
+limits = Parallel(-1)(
+    delayed(broken_limits)(*both, fs) for both in zip(denoised, filtered, strict=True)
+)
+readings = all_readings(limits)
+
+is_af = rhythms == "AFIB"
+splits = person_folds(is_af, people, folds, seed)
+by_rules, chosen = most_charitable(readings, abnormal, splits)
+rules = tally(abnormal, by_rules, people, [False, True])
 
 # %% jupyter={"source_hidden": true} tags=["remove-input"]
+record_detector("rules", rules)
+everyone = np.arange(len(abnormal))
+with_hindsight, ((measuring, wiring),) = most_charitable(readings, abnormal, [(everyone, everyone)])
+record_detector("rules_hindsight", tally(abnormal, with_hindsight, people, [False, True]))
+run.record("rules.readings", len(readings))
+run.keep("reading", measuring._asdict() | wiring._asdict())
+run.keep("chosen", [m._asdict() | w._asdict() for m, w in chosen])
+run.table(
+    {title: f"rules.{name}" for title, name in indices.items()}
+    | {"balanced accuracy, choosing on the test people": "rules_hindsight.balanced_accuracy"},
+    "The most charitable reading. The paper's column is from its counts. The last row flatters the rules: no reading does better on these windows.",
+)
+
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
+kind = reference.details["reading"]
 say(
-    "**As we rebuilt it, the method calls every window abnormal.** The table of limits shows "
-    "why: once the first mode is gone, the widest complex of a window is always wide. That "
-    "depends on our way of measuring widths, and the paper's own may suffer less. But without "
-    f"EMD the specificity is still only {reference['rules_no_emd.specificity'].value:.2f}, "
-    "because one odd beat in thirty is enough to break a limit on the least or the greatest.\n\n"
-    "On timing alone, the rules reach a sensitivity of "
-    f"{reference['rules_timing_only.sensitivity'].value:.2f} and a specificity of "
-    f"{reference['rules_timing_only.specificity'].value:.2f}. They then find nearly all the "
-    "AF, but most of what they call AF is not: a few ectopic beats make any rhythm irregular."
+    "**Read charitably, the rules do about as well as the paper reports.** Their recorded "
+    f"balanced accuracy is {reference['rules.balanced_accuracy']:.3f}, where the paper's counts "
+    f"give {paper['metrics']['rules.balanced_accuracy']['value']:.3f}. The cases differ, so this "
+    "agrees with its result without repeating it.\n\n"
+    f"The best of the {reference['rules.readings'].value:,.0f} readings measures shapes on the "
+    f"{kind['shapes_from']} signal, takes the {kind['irregularity']} for regularity, and needs "
+    f"{kind['votes']} of these limits to be broken: {', '.join(kind['shapes'])}. Yet the limits on "
+    "shape add little: timing alone, with no choosing at all, scores "
+    f"{reference['rules_timing_only.balanced_accuracy'].value:.3f}."
+)
+
+# %% [markdown]
+# ### Why not plain accuracy?
+#
+# Accuracy is a mean of the sensitivity and the specificity, weighted by how common each kind of case
+# is. So the same detector has another accuracy wherever the **prevalence** is another.
+
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
+home, theirs = reference["always_abnormal.accuracy"].value, (tp + fn) / 15
+rates = {
+    title: (reference[f"{name}.sensitivity"].value, reference[f"{name}.specificity"].value)
+    for title, name in (
+        ("the most charitable reading", "rules"),
+        ("always 'abnormal'", "always_abnormal"),
+        ("always 'normal'", "always_normal"),
+    )
+} | {"the paper's own counts": (tp / (tp + fn), tn / (tn + fp))}
+show(
+    rhythm_plots.by_prevalence(rates, {"our windows": home, "the paper's 15": theirs}),
+    "The accuracy of four detectors, none of which changes from left to right.",
+    alt="The charitable reading's line is nearly level. The lines of the two constant answers cross, and that of the paper's counts rises steeply",
+    recorded=True,
+)
+sensitivity, specificity = rates["the paper's own counts"]
+say(
+    f"Of the paper's recordings {theirs:.0%} were abnormal, and of our windows {home:.0%}. Among "
+    "our windows, a detector with the paper's own sensitivity and specificity would have an "
+    f"accuracy of {home * sensitivity + (1 - home) * specificity:.2f}, in place of "
+    f"{(tp + tn) / 15:.2f}. Its accuracy and ours must therefore not be compared."
 )
 
 # %% [markdown]
@@ -779,10 +863,7 @@ say(
     f"{reference['qrs.sensitivity'].value:.2%} of the beats, and "
     f"{reference['qrs.ppv'].value:.2%} of its detections are right. It makes about a third as "
     "many mistakes as sleepecg alone. On DS2 the two figures are "
-    f"{reference['qrs.ds2.sensitivity'].value:.2%} and {reference['qrs.ds2.ppv'].value:.2%}.\n\n"
-    "We compared about a dozen settings on DS1. The other records were scored once before the "
-    "last change, which mended a fault seen in excerpts of record 108, and then by the "
-    "recorded runs. Nothing was chosen by them."
+    f"{reference['qrs.ds2.sensitivity'].value:.2%} and {reference['qrs.ds2.ppv'].value:.2%}."
 )
 
 # %% [markdown]
@@ -812,15 +893,13 @@ show(
 # median of the stretches before the beats keeps a P wave, and cancels quivering.
 #
 # A forest learns all the annotated rhythms from these, using detected beats, and is tested on
-# people it has not seen. We fixed the features and the forest before scoring them, tried no others,
-# and have not changed them since. The score is the **AUC**: the chance that a window of AF gets a
-# higher value than one without. A coin gets 0.5.
+# people it has not seen, in the same folds as the rules. The score is the **AUC**: the chance that a
+# window of AF gets a higher value than one without. A coin gets 0.5.
 
 # %%
 from sklearn.ensemble import ExtraTreesClassifier
 
 from ecglib.evaluation.folds import side_by_side
-from ecglib.evaluation.splits import person_folds
 from ecglib.papers.abdou.our_af_features import rhythm_features
 
 tables = [rhythm_features(ecg.signal_mv[:, 0], fs, found[record]) for record, ecg in ecgs.items()]
@@ -828,8 +907,6 @@ features = pd.concat(tables, ignore_index=True)
 assert features.notna().all(axis=None)  # every window has enough beats
 
 # %%
-is_af = rhythms == "AFIB"
-splits = person_folds(is_af, people, folds, seed)
 forest = ExtraTreesClassifier(trees, min_samples_leaf=3, max_leaf_nodes=100, random_state=seed)
 inputs = {"intervals": features.filter(like="rr."), "best": features}
 learned = side_by_side(
@@ -864,7 +941,6 @@ run.keep(
     | kept,
 )
 record_detector("best.af", tally(is_af, learned["best"].labels == "AFIB", people))
-record_detector("best", tally(abnormal, learned["best"].labels != "N", people))
 af_titles = {
     "variation": "irregularity alone",
     "intervals": "forest on intervals",
@@ -916,11 +992,6 @@ show_table(
     by_rhythm.loc[scored].rename(index=census["rhythm"]),
     "Recorded reference run. The forest's likeliest rhythm, for the rhythms that fill a window in four people or more.",
 )
-run.grid(
-    {"the paper's method": "rules", "our forest": "best"},
-    indices,
-    "Abnormal or not: the same windows as before.",
-)
 
 # %% jupyter={"source_hidden": true} tags=["remove-input"]
 few = census[census["people"] < 4]
@@ -929,6 +1000,48 @@ say(
     + ", ".join(f"{row.rhythm} ({row.people})" for row in few.itertuples())
     + ". With one person held out, two at most are left to learn such a rhythm from. Even above, only "
     "normal rhythm and AF are found reliably."
+)
+
+# %% [markdown]
+# ### The forest beside the rules
+#
+# Now the paper's own question, on the same windows and folds: abnormal or not? The rules were chosen
+# for balanced accuracy, so the forest gets the same aim. It calls a window abnormal if it finds that
+# more likely than it is for a window of its training people. We also show its plain answer, the
+# likeliest rhythm.
+
+# %%
+chance = 1 - learned["best"].probabilities[:, learned["best"].classes == "N"][:, 0]
+by_forest = np.zeros(len(abnormal), dtype=bool)
+for train, test in splits:
+    by_forest[test] = chance[test] > abnormal[train].mean()
+ours = tally(abnormal, by_forest, people, [False, True])
+
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
+from ecglib.evaluation.scores import score_gain
+
+record_detector("best", ours)
+record_detector("likeliest", tally(abnormal, learned["best"].labels != "N", people))
+run.record("best.balanced_accuracy_gain", score_gain(ours, rules, "sensitivity"))
+run.grid(
+    {
+        "the rules, read charitably": "rules",
+        "our forest": "best",
+        "… by its likeliest rhythm": "likeliest",
+        "always 'normal'": "always_normal",
+    },
+    indices,
+    "Abnormal or not. The paper's row is from its counts, on other cases.",
+)
+say(
+    f"Our forest's recorded balanced accuracy is {reference['best.balanced_accuracy']:.3f}. "
+    "Resampling the same people for both puts its lead over the rules at "
+    f"{reference['best.balanced_accuracy_gain']:.3f}. It still misses "
+    f"{1 - reference['best.sensitivity'].value:.0%} of the abnormal windows, and flags "
+    f"{1 - reference['best.specificity'].value:.0%} of the normal ones. Its likeliest rhythm has an "
+    f"accuracy of {reference['likeliest.accuracy'].value:.2f}, which sounds better than it is: that "
+    f"finds only {reference['likeliest.sensitivity'].value:.0%} of the abnormal windows. And unlike "
+    "the rules, the forest cannot say why."
 )
 
 # %% [markdown]
@@ -994,11 +1107,26 @@ say(
     "**It beats persistence, by a little:** the recorded gain is "
     f"{reference['forecast.best.gain_bpm']:.2f} beats a minute. Most of the next minute's "
     "change cannot be seen coming, so the interval is the more useful half of the forecast. "
-    f"It promises 90%, and holds {reference['forecast.best.coverage']:.1%} for new people. We "
-    "tried this one forecast, and no other."
+    f"It promises 90%, and holds {reference['forecast.best.coverage']:.1%} for new people."
 )
 
 # %% [markdown]
+# ## How often the tests were seen
+#
+# Every score here is on the same 47 people, and `quick` runs score the start of their records again.
+# Nothing is chosen by those runs.
+#
+# | Part | Designed with | Scored |
+# |---|---|---|
+# | Our first wiring | the usual definitions, before any score | once |
+# | The list of readings | the first wiring's failure on all 48 records in view, which favours the rules | once, with the choice made inside the folds; it was not changed afterwards |
+# | The beat detector | about a dozen settings on DS1 | on the other records twice: before and after a last change, which mended a fault seen in record 108 of DS1 |
+# | The forest and its features | no score; no others were tried | once |
+# | The forest's rule for "abnormal" | the low sensitivity of its likeliest rhythm in view, which favours us | once; no other threshold was tried |
+# | Our forecast | no score; no other was tried | once |
+#
+# "Once" counts designs, not runs: the reference run repeats a design that has not changed.
+#
 # ## Assumptions and departures
 #
 # The paper is short, and leaves more open than the others in this book. Another reading could score
@@ -1011,25 +1139,25 @@ say(
 # | Lead | V5 | V5 in records 100, 102, 104, 114 and 123; otherwise MLII. Our own models use the first lead |
 # | When sifting stops | not given | `emd`'s default rule, on blocks of 32,768 samples. A block with too few peaks, or that takes over 100 sifts, has no mode removed |
 # | The filter | sixth-order Butterworth band-pass | 0.5 to 40 Hz, run forwards and backwards |
-# | Detection and delineation | in its reference 4, which we did not have | `detect_beats`, and the rule of the slope |
+# | Detection and delineation | in its reference 4, which we did not have | `detect_beats`, and the rule of the slope with three limits |
 # | Negative form, threshold 0 | not defined | the median complex reaches further down than up |
 # | Widths, 0.06 and 0.10 | no unit | seconds |
 # | Amplitudes, 0.5 and 2.5 | no unit | mV, from the lowest point of a complex to its highest |
 # | Rate, 50 and 110 | eight thresholds for seven parameters | both bound the rate, in beats a minute |
-# | Regularity, 10 | "R-R regularity rate" | the intervals' standard deviation, in percent of their mean |
+# | Regularity, 10 | "R-R regularity rate" | the intervals' standard deviation, mean step or median step, in percent of their mean |
 # | Stretch that is measured | not given | 30 s; a recording gets its commonest class |
-# | Wiring | in a figure that we lack | ours: 8 + 2 + 5 neurons with a step, and one that sums. Fast, narrow and irregular counts as flutter, so fast AF does too |
+# | Wiring | in a figure that we lack | our first has 8 + 2 + 5 neurons with a step, and one that sums; fast, narrow and irregular counts as flutter. The charitable reading decides only whether a window is abnormal, which is all that the paper scores |
 # | The power law's fit | from (1, 1, 1) | SciPy's Levenberg-Marquardt search; the straight line if it does not converge |
 # | A forecast is right when | not defined | its class is that of the true rate |
 # | Which recordings are forecast | those found normal | so in `assess`; the fair test forecasts all |
 #
 # ## Take-aways
 #
-# - **Can we get the paper's number?** We cannot tell. Its 15 recordings are not named, its wiring
-#   is lost to us, and its intervals are so wide that almost any result would agree with them.
-# - **Does it hold on more cases?** Not as we rebuilt it. Removing the first mode blunts the QRS
-#   complex, limits on the least and the greatest are broken by one odd beat, and both forecasts
-#   lose to persistence.
+# - **Can we get the paper's number?** That cannot be tested here: its 15 recordings are not named,
+#   and its wiring is lost to us. Three of the tachycardias in its Table 1 are not fast.
+# - **Does it hold on more cases?** Its detector does, if read charitably: it is better than a coin
+#   by about as much as the paper's counts suggest. Nearly all of that comes from the rate and its
+#   regularity. Both forecasts lose to persistence.
 # - **What does better?** A standard detector with a few checks finds nearly every beat. A forest
 #   that looks for a pattern and for P waves tells fibrillation from ectopy. A forecast can gain
 #   only a little, but it can say how sure it is.

@@ -113,12 +113,25 @@ class Tally:
         return np.tensordot(observed_and_resampled(groups), self.counts, axes=1)
 
 
+def score_gain(ours: Tally, theirs: Tally, name: str) -> Estimate:
+    """How far one model's mean score over the classes is above another's, on the same draws."""
+    same_rows = np.array_equal(ours.counts.sum(axis=2), theirs.counts.sum(axis=2))
+    if not (same_rows and (ours.people, ours.classes) == (theirs.people, theirs.classes)):
+        raise ValueError("A paired difference needs two tallies of the same people and rows.")
+    values = _mean_draws([ours], name) - _mean_draws([theirs], name)
+    return Estimate.from_draws(values[0], values[1:])
+
+
 def mean_score(tallies: Sequence[Tally], name: str) -> Estimate:
     """The mean of a score over the classes, and over tallies of the same people and labels."""
+    values = _mean_draws(tallies, name)
+    return Estimate.from_draws(values[0], values[1:])
+
+
+def _mean_draws(tallies: Sequence[Tally], name: str) -> np.ndarray:
     draws = np.array([counted._draws() for counted in tallies])  # the same draws for each
     by_class = np.nan_to_num(class_scores(draws)[name])
-    values = np.mean(by_class, axis=2, where=draws.sum(axis=3) > 0).mean(axis=0)
-    return Estimate.from_draws(values[0], values[1:])
+    return np.mean(by_class, axis=2, where=draws.sum(axis=3) > 0).mean(axis=0)
 
 
 def tally(y: Any, predicted: Any, people: Any, classes: Sequence[Any] | None = None) -> Tally:

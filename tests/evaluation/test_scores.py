@@ -7,7 +7,7 @@ from scipy.stats import bootstrap
 from sklearn import metrics
 
 from ecglib.evaluation.intervals import Estimate, auc_gain, mean, person_auc, pooled_auc
-from ecglib.evaluation.scores import Tally, mean_score, tally
+from ecglib.evaluation.scores import Tally, mean_score, score_gain, tally
 
 
 @pytest.mark.parametrize("seed", range(5))
@@ -105,3 +105,16 @@ def test_pooled_figures_are_right_and_their_intervals_count_people_not_rows():
         once, thrice = estimate(*columns), estimate(*(np.tile(c, 3) for c in columns))
         assert once.low < once.value < once.high
         assert vars(thrice) == pytest.approx(vars(once))
+
+
+def test_a_paired_gain_sees_what_two_overlapping_intervals_hide():
+    # People differ widely, but for each of them ours gets one more row of each class right.
+    right = np.random.default_rng(0).integers(0, 19, 30).repeat(40)
+    people, y, place = np.arange(1200) // 40, np.arange(1200) % 2, np.arange(1200) % 40 // 2
+    ours, theirs = (tally(y, np.where(place < right + n, y, 1 - y), people) for n in (1, 0))
+    assert ours.score("sensitivity").low < theirs.score("sensitivity").high
+    assert vars(score_gain(ours, theirs, "sensitivity")) == pytest.approx(
+        {"value": 0.05, "low": 0.05, "high": 0.05}
+    )
+    with pytest.raises(ValueError, match="same people"):
+        score_gain(ours, tally(y, y, people // 2), "sensitivity")

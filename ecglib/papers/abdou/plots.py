@@ -78,6 +78,20 @@ def network(parameters: pd.Series, fired: pd.Series) -> Figure:
     return figure
 
 
+def by_prevalence(detectors: dict[str, tuple[float, float]], marks: dict[str, float]) -> Figure:
+    """The accuracy that each (sensitivity, specificity) gives, as more of the cases are abnormal."""
+    figure, (axes,) = panels(height=3.4)
+    for line, (title, (sensitivity, specificity)) in zip(LINES, detectors.items(), strict=False):
+        axes.plot([0, 1], [specificity, sensitivity], line, linewidth=2, label=title)
+    for title, share in marks.items():
+        axes.axvline(share, color=GREY, linewidth=0.8)
+        axes.text(share + 0.01, 0.03, title)
+    axes.set(xlabel="share of the cases that are abnormal", ylabel="accuracy")
+    axes.set(xlim=(0, 1), ylim=(0, 1.02))
+    figure.legend(loc="outside upper center", ncols=2)
+    return figure
+
+
 def extrapolations(rates_bpm: np.ndarray, curves: dict[str, np.ndarray]) -> Figure:
     """Eleven one-minute rates, and curves that were fitted to the first ten."""
     figure, (axes,) = panels()

@@ -42,7 +42,9 @@ class Complexes:
         return self.up_mv + self.down_mv
 
 
-def delineate(clean_mv: np.ndarray, fs: float, time_s: np.ndarray) -> Complexes:
+def delineate(
+    clean_mv: np.ndarray, fs: float, time_s: np.ndarray, steep: float = STEEP
+) -> Complexes:
     """Walk outwards from each beat's steepest point, until the filtered signal levels off."""
     reach, half = round(REACH_S * fs), max(round(STILL_S * fs / 2), 1)
     peaks = np.round(time_s * fs).astype(int).clip(0, len(clean_mv) - 1)
@@ -50,7 +52,7 @@ def delineate(clean_mv: np.ndarray, fs: float, time_s: np.ndarray) -> Complexes:
     slopes = np.abs(np.gradient(waves, axis=1))
     near = np.where(np.abs(place - reach) <= reach // 2, slopes, 0)
     steepest = near.argmax(axis=1, keepdims=True)
-    level = maximum_filter1d(slopes, 2 * half + 1) < STEEP * near.max(axis=1, keepdims=True)
+    level = maximum_filter1d(slopes, 2 * half + 1) < steep * near.max(axis=1, keepdims=True)
     onset = np.where(level & (place < steepest), place + half, 0).max(axis=1, keepdims=True)
     offset = np.where(level & (place > steepest), place - half, place[-1]).min(1, keepdims=True)
     inside = (waves - np.take_along_axis(waves, onset, 1)) * ((place >= onset) & (place <= offset))
