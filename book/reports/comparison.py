@@ -81,6 +81,7 @@ say(markdown_table(rows))
 # %% jupyter={"source_hidden": true} tags=["remove-input"]
 say(headline_table(folder))
 beats, harper, leads = (runs[name] for name in ("beats_stockwell", "harper", "twelve_lead"))
+rhythm = runs["rhythm_emd"]
 say(
     "Each of our bests needs a word of caution.\n\n"
     "- **Botros et al.** Ours tells ill from healthy, where guessing scores 0.5. Theirs "
@@ -92,9 +93,11 @@ say(
     "- **Rosa et al.** Our model was designed with these people in view, as was the one for "
     "Botros et al. On another device it calls "
     f"{harper['best.other_device.normal_rate'].value:.0%} of normal ECGs normal.\n\n"
-    "- **Abdou et al.** Their score is on 15 recordings, and ours on every 30 s of 48. "
-    "Calling every one of those windows normal would score "
-    f"{1 - runs['rhythm_emd']['always_abnormal.accuracy'].value:.2f}.\n\n"
+    "- **Abdou et al.** Their score is worked out from their counts on 15 recordings, and ours "
+    "is on every 30 s of 48. Guessing scores 0.5. Their rules ran in the reading that did best on "
+    "the training people. Chosen with hindsight, a reading scores "
+    f"{rhythm['rules_hindsight.balanced_accuracy'].value:.2f}, and our lead over that one is "
+    f"{rhythm['best.balanced_accuracy_gain_hindsight']:.2f}.\n\n"
     "- **Sallem et al.** At a new hospital, their network scores "
     f"{leads['vgg.chapman.score'].value:.2f}, and ours "
     f"{leads['best.chapman.score'].value:.2f}."

@@ -677,7 +677,8 @@ rules = tally(abnormal, by_rules, people, [False, True])
 record_detector("rules", rules)
 everyone = np.arange(len(abnormal))
 with_hindsight, ((measuring, wiring),) = most_charitable(readings, abnormal, [(everyone, everyone)])
-record_detector("rules_hindsight", tally(abnormal, with_hindsight, people, [False, True]))
+at_best = tally(abnormal, with_hindsight, people, [False, True])
+record_detector("rules_hindsight", at_best)
 run.record("rules.readings", len(readings))
 run.keep("reading", measuring._asdict() | wiring._asdict())
 run.keep("chosen", [m._asdict() | w._asdict() for m, w in chosen])
@@ -690,14 +691,17 @@ run.table(
 # %% jupyter={"source_hidden": true} tags=["remove-input"]
 kind = reference.details["reading"]
 say(
-    "**Read charitably, the rules do about as well as the paper reports.** Their recorded "
+    "**Read charitably, the rules do at least as well as the paper reports.** Their recorded "
     f"balanced accuracy is {reference['rules.balanced_accuracy']:.3f}, where the paper's counts "
     f"give {paper['metrics']['rules.balanced_accuracy']['value']:.3f}. The cases differ, so this "
     "agrees with its result without repeating it.\n\n"
     f"The best of the {reference['rules.readings'].value:,.0f} readings measures shapes on the "
     f"{kind['shapes_from']} signal, takes the {kind['irregularity']} for regularity, and needs "
-    f"{kind['votes']} of these limits to be broken: {', '.join(kind['shapes'])}. Yet the limits on "
-    "shape add little: timing alone, with no choosing at all, scores "
+    f"{kind['votes']} of these limits to be broken: {', '.join(kind['shapes'])}. With hindsight it "
+    f"scores {reference['rules_hindsight.balanced_accuracy'].value:.3f}. That is too high, since "
+    "it was picked on these people. But the figure from the folds is probably too low: two "
+    "readings nearly tie, and leaving a person out tips the choice towards the one that suits "
+    "that person less. Timing alone, with no choosing at all, scores "
     f"{reference['rules_timing_only.balanced_accuracy'].value:.3f}."
 )
 
@@ -1023,9 +1027,11 @@ from ecglib.evaluation.scores import score_gain
 record_detector("best", ours)
 record_detector("likeliest", tally(abnormal, learned["best"].labels != "N", people))
 run.record("best.balanced_accuracy_gain", score_gain(ours, rules, "sensitivity"))
+run.record("best.balanced_accuracy_gain_hindsight", score_gain(ours, at_best, "sensitivity"))
 run.grid(
     {
         "the rules, read charitably": "rules",
+        "… and chosen with hindsight": "rules_hindsight",
         "our forest": "best",
         "… by its likeliest rhythm": "likeliest",
         "always 'normal'": "always_normal",
@@ -1036,7 +1042,9 @@ run.grid(
 say(
     f"Our forest's recorded balanced accuracy is {reference['best.balanced_accuracy']:.3f}. "
     "Resampling the same people for both puts its lead over the rules at "
-    f"{reference['best.balanced_accuracy_gain']:.3f}. It still misses "
+    f"{reference['best.balanced_accuracy_gain']:.3f}. Over the reading that was chosen with "
+    f"hindsight, its lead is {reference['best.balanced_accuracy_gain_hindsight']:.3f}.\n\n"
+    "The forest still misses "
     f"{1 - reference['best.sensitivity'].value:.0%} of the abnormal windows, and flags "
     f"{1 - reference['best.specificity'].value:.0%} of the normal ones. Its likeliest rhythm has an "
     f"accuracy of {reference['likeliest.accuracy'].value:.2f}, which sounds better than it is: that "
@@ -1156,8 +1164,7 @@ say(
 # - **Can we get the paper's number?** That cannot be tested here: its 15 recordings are not named,
 #   and its wiring is lost to us. Three of the tachycardias in its Table 1 are not fast.
 # - **Does it hold on more cases?** Its detector does, if read charitably: it is better than a coin
-#   by about as much as the paper's counts suggest. Nearly all of that comes from the rate and its
-#   regularity. Both forecasts lose to persistence.
+#   by at least as much as the paper's counts suggest. Both forecasts lose to persistence.
 # - **What does better?** A standard detector with a few checks finds nearly every beat. A forest
 #   that looks for a pattern and for P waves tells fibrillation from ectopy. A forecast can gain
 #   only a little, but it can say how sure it is.

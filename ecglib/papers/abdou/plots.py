@@ -79,7 +79,7 @@ def network(parameters: pd.Series, fired: pd.Series) -> Figure:
 
 
 def by_prevalence(detectors: dict[str, tuple[float, float]], marks: dict[str, float]) -> Figure:
-    """The accuracy that each (sensitivity, specificity) gives, as more of the cases are abnormal."""
+    """The accuracy of each (sensitivity, specificity), as more of the cases are abnormal."""
     figure, (axes,) = panels(height=3.4)
     for line, (title, (sensitivity, specificity)) in zip(LINES, detectors.items(), strict=False):
         axes.plot([0, 1], [specificity, sensitivity], line, linewidth=2, label=title)

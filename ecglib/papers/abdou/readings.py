@@ -6,7 +6,7 @@ thresholds. They differ in what it leaves open: how those are measured, and how 
 
 from collections.abc import Callable, Sequence
 from itertools import combinations, product
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -24,7 +24,7 @@ from ecglib.signal.qrs import detect_beats
 
 _STEEP = (0.1, 0.2, 0.3)  # where a complex ends, as a share of its steepest slope
 _TRIMMED = (0.0, 0.1)  # the share of the beats that the least and the greatest pass over
-_IRREGULARITY: dict[str, Callable[[np.ndarray], float]] = {  # each as a share of the mean interval
+_IRREGULARITY: dict[str, Callable[[np.ndarray], Any]] = {  # each as a share of the mean interval
     "standard deviation": np.std,
     "mean step": lambda rr_s: np.mean(np.abs(np.diff(rr_s))),
     "median step": lambda rr_s: np.median(np.abs(np.diff(rr_s))),
