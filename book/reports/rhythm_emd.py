@@ -275,12 +275,12 @@ say(
     "The filter earns its place: in the recorded run it leaves "
     f"{reference['cleaning.butterworth.bw_left'].value:.2f} of the wander and "
     f"{reference['cleaning.butterworth.ma_left'].value:.2f} of the muscle noise, and keeps "
-    f"{reference['cleaning.butterworth.qrs_height'].value:.2f} of the QRS height. **Removing "
-    "the first mode does more harm than good.** It keeps only "
-    f"{reference['cleaning.emd.qrs_height'].value:.2f} of the height. It does take away some "
-    "fuzz, but these noises are mostly slower than that. And since noise changes how much of "
-    "each complex is sifted out, the output differs from that of a clean ECG by as much as "
-    "before."
+    f"{reference['cleaning.butterworth.qrs_height'].value:.2f} of the QRS height. **With our "
+    "sifting and these three noises, removing the first mode costs height and removes little "
+    f"noise.** It keeps {reference['cleaning.emd.qrs_height'].value:.2f} of the height. It does "
+    "take away some fuzz, but these noises are mostly slower than that, and we did not test the "
+    "fast noise that the paper means it for. Since noise changes how much of each complex is "
+    "sifted out, the output differs from that of a clean ECG by as much as before."
 )
 
 # %% [markdown]
@@ -511,10 +511,11 @@ run.table(
 )
 slower = [r for r in tachycardias if reference[f"table_1.{r}.fastest_bpm"].value < 110]
 say(
-    f"Records {', '.join(slower)} stay far below the paper's limit of 110. So **no reading in "
-    "which the rate is that of the heart gives its Table 1.** A detector that counted T waves as "
-    "beats could, but that is only a guess. The table also gives AF to two records that were "
-    "annotated as normal sinus rhythm throughout."
+    f"Records {', '.join(slower)} stay far below the paper's limit of 110. **They have no "
+    "sustained fast rate, so we cannot explain their classes in Table 1.** The paper may have "
+    "taken the rate from single intervals, or its detector may have counted other waves as beats; "
+    "both are guesses. The table also gives AF to two records that were annotated as normal sinus "
+    "rhythm throughout."
 )
 
 # %% [markdown]
@@ -559,8 +560,8 @@ show_table(table, "The paper's results, recomputed from its own counts.")
 better, worse = paper["forecasts"]["power_law"], paper["forecasts"]["linear"]
 chance = fisher_exact([[better, 15 - better], [worse, 15 - worse]]).pvalue
 say(
-    "The paper's text attaches these numbers to other names: what it calls specificity is, by the usual "
-    "definitions, the sensitivity. It sets that figure against "
+    "The paper seems to take *normal* as the positive class, so that its specificity is our "
+    "sensitivity. Its other two indices then appear to have changed places. It sets its specificity against "
     f"{', '.join(f'{value:.3f}' for value in paper['earlier'].values())} from three earlier studies, all of which lie well inside its interval.\n\n"
     f"**Can {better} of 15 be told from {worse} of 15?** No. The two forecasts differ by one recording, and "
     f"Fisher's exact test asks how often chance would split {better + worse} right answers at least so unevenly. "
@@ -581,7 +582,7 @@ say(
 # ### Our first wiring fails
 
 # %%
-from ecglib import person_folds, tally
+from ecglib import Tally, person_folds, tally
 
 abnormal = rhythms != "N"
 plain = pd.concat([result.parameters for result in no_emd]).fillna(0)
@@ -690,19 +691,24 @@ run.table(
 
 # %% jupyter={"source_hidden": true} tags=["remove-input"]
 kind = reference.details["reading"]
+in_folds, hindsight = (Tally.from_json(reference.details[n]) for n in ("rules", "rules_hindsight"))
+lost = pd.Series((hindsight.counts - in_folds.counts)[:, 1, 1], in_folds.people)
+lost = lost.clip(0).sort_values(ascending=False)
 say(
-    "**Read charitably, the rules do at least as well as the paper reports.** Their recorded "
-    f"balanced accuracy is {reference['rules.balanced_accuracy']:.3f}, where the paper's counts "
-    f"give {paper['metrics']['rules.balanced_accuracy']['value']:.3f}. The cases differ, so this "
-    "agrees with its result without repeating it.\n\n"
+    "**Read charitably, the rules beat a coin, and their score agrees with the paper's counts.** "
+    f"Their recorded balanced accuracy is {reference['rules.balanced_accuracy']:.3f}, where those "
+    f"counts give {paper['metrics']['rules.balanced_accuracy']['value']:.3f}. The cases differ, so "
+    "this does not repeat the paper's test. Timing alone, with no choosing at all, scores "
+    f"{reference['rules_timing_only.balanced_accuracy'].value:.3f}.\n\n"
     f"The best of the {reference['rules.readings'].value:,.0f} readings measures shapes on the "
-    f"{kind['shapes_from']} signal, takes the {kind['irregularity']} for regularity, and needs "
-    f"{kind['votes']} of these limits to be broken: {', '.join(kind['shapes'])}. With hindsight it "
-    f"scores {reference['rules_hindsight.balanced_accuracy'].value:.3f}. That is too high, since "
-    "it was picked on these people. But the figure from the folds is probably too low: two "
-    "readings nearly tie, and leaving a person out tips the choice towards the one that suits "
-    "that person less. Timing alone, with no choosing at all, scores "
-    f"{reference['rules_timing_only.balanced_accuracy'].value:.3f}."
+    f"{kind['shapes_from']} signal, as the paper does. It takes the {kind['irregularity']} for "
+    f"regularity, and needs {kind['votes']} of these limits to be broken: "
+    f"{', '.join(kind['shapes'])}. It scores "
+    f"{reference['rules_hindsight.balanced_accuracy'].value:.3f}, which is too high, since it was "
+    "picked on these people. But the figure from the folds may be too low, because the choice "
+    f"hangs on a few of them. Left out of it, {' and '.join(lost.index[:2])} lose "
+    f"{lost.iloc[:2].sum()} abnormal windows that the best reading finds; everyone else together "
+    f"loses {lost.iloc[2:].sum()}."
 )
 
 # %% [markdown]
@@ -795,6 +801,28 @@ say(
 )
 
 # %% [markdown]
+# That test is harder than the paper's, which forecasts only for a recording that it has found normal.
+# So we score the records whose every window is annotated as normal by themselves.
+
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
+calm = np.repeat(~abnormal.reshape(48, -1).any(axis=1), len(came) // 48)
+errors = {name: np.abs(rates - came)[calm] for name, rates in forecasts.items()}
+rows = {}
+for title, name in methods.items():
+    run.record(f"forecast.normal.{name}.mae_bpm", mean(errors[name], whose[calm]))
+    rows[f"{title}: error"] = f"forecast.normal.{name}.mae_bpm"
+    if name != "persistence":
+        loss = errors[name] - errors["persistence"]
+        run.record(f"forecast.normal.{name}.loss_bpm", mean(loss, whose[calm]))
+        rows[f"{title}: more than persistence"] = f"forecast.normal.{name}.loss_bpm"
+run.table(rows, "Forecasts for normal records, in beats a minute.", ".2f")
+say(
+    "On these the gaps are far smaller. The power law's recorded error is "
+    f"{reference['forecast.normal.power_law.loss_bpm']:.2f} above that of persistence, and the "
+    "straight line cannot be told from persistence."
+)
+
+# %% [markdown]
 # ## Doing better
 #
 # ### A beat detector
@@ -873,7 +901,7 @@ say(
 # %% [markdown]
 # ### A learned rhythm
 #
-# The paper's rule for AF is "irregular". But frequent ectopic beats make a rhythm irregular too.
+# In our first wiring, AF means "irregular". But frequent ectopic beats make a rhythm irregular too.
 # The difference shows when each interval is plotted against the next: ectopic beats make a
 # *pattern*, and fibrillation makes none.
 
@@ -1044,6 +1072,11 @@ say(
     "Resampling the same people for both puts its lead over the rules at "
     f"{reference['best.balanced_accuracy_gain']:.3f}. Over the reading that was chosen with "
     f"hindsight, its lead is {reference['best.balanced_accuracy_gain_hindsight']:.3f}.\n\n"
+    "That second interval includes zero, so **we cannot show that the forest beats the rules at "
+    "their best**. The contest also favours the forest in two ways. It gets more features, from "
+    "beats that were found without EMD. And it alone can learn our definition of abnormal, under "
+    "which a blocked bundle or frequent ectopic beats still count as normal sinus rhythm. The "
+    "paper's limits on width and regularity are there to flag just such records.\n\n"
     "The forest still misses "
     f"{1 - reference['best.sensitivity'].value:.0%} of the abnormal windows, and flags "
     f"{1 - reference['best.specificity'].value:.0%} of the normal ones. Its likeliest rhythm has an "
@@ -1129,6 +1162,7 @@ say(
 # | Our first wiring | the usual definitions, before any score | once |
 # | The list of readings | the first wiring's failure on all 48 records in view, which favours the rules | once, with the choice made inside the folds; it was not changed afterwards |
 # | The beat detector | about a dozen settings on DS1 | on the other records twice: before and after a last change, which mended a fault seen in record 108 of DS1 |
+# | The paper's forecasts | nothing to design | on all records; the normal ones were then also scored apart, as the paper's method asks |
 # | The forest and its features | no score; no others were tried | once |
 # | The forest's rule for "abnormal" | the low sensitivity of its likeliest rhythm in view, which favours us | once; no other threshold was tried |
 # | Our forecast | no score; no other was tried | once |
@@ -1157,17 +1191,18 @@ say(
 # | Wiring | in a figure that we lack | our first has 8 + 2 + 5 neurons with a step, and one that sums; fast, narrow and irregular counts as flutter. The charitable reading decides only whether a window is abnormal, which is all that the paper scores |
 # | The power law's fit | from (1, 1, 1) | SciPy's Levenberg-Marquardt search; the straight line if it does not converge |
 # | A forecast is right when | not defined | its class is that of the true rate |
-# | Which recordings are forecast | those found normal | so in `assess`; the fair test forecasts all |
+# | Which recordings are forecast | those found normal | so in `assess`; the fair test forecasts all, and scores the records annotated as normal apart |
 #
 # ## Take-aways
 #
 # - **Can we get the paper's number?** That cannot be tested here: its 15 recordings are not named,
 #   and its wiring is lost to us. Three of the tachycardias in its Table 1 are not fast.
 # - **Does it hold on more cases?** Its detector does, if read charitably: it is better than a coin
-#   by at least as much as the paper's counts suggest. Both forecasts lose to persistence.
+#   by about as much as the paper's counts suggest. Neither of its forecasts beats persistence.
 # - **What does better?** A standard detector with a few checks finds nearly every beat. A forest
-#   that looks for a pattern and for P waves tells fibrillation from ectopy. A forecast can gain
-#   only a little, but it can say how sure it is.
+#   that looks for a pattern and for P waves tells fibrillation from ectopy. On the paper's own
+#   question it beats the rules as we chose them, but not clearly their best reading. A forecast can
+#   gain only a little, but it can say how sure it is.
 # - Count the cases before you compare two percentages, and always score the answer that needs no
 #   model.
 #
