@@ -26,6 +26,7 @@ parts:
       - file: book/manual/report
       - file: book/manual/data
       - file: book/manual/profiles
+      - file: book/manual/networks
       - file: book/manual/cluster
       - file: book/manual/formats
       - file: book/manual/api

@@ -41,7 +41,8 @@ show(
 # %% [markdown]
 # For Botros et al., our best answers an easier question: ill or not, where the paper grades the
 # illness. Abdou et al. train nothing, so everyone is new to their rules, and we gave those the
-# most charitable reading that we could find. Two of the networks ran narrower than their papers'. [The
+# most charitable reading that we could find; our lead over their very best reading could be chance.
+# Two of the networks ran narrower than their papers'. [The
 # comparison](reports/comparison.ipynb) has the details, and a verdict on each claim.
 #
 # ## Where to start

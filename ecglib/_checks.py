@@ -1,11 +1,10 @@
 """Checks on the arguments of public functions, so that a wrong type is named where it enters."""
 
 import os
-from typing import Any, TypeVar
+from dataclasses import MISSING, fields
+from typing import Any
 
 import numpy as np
-
-Kind = TypeVar("Kind")
 
 
 def wrong_type(name: str, wanted: str, value: object) -> TypeError:
@@ -13,11 +12,11 @@ def wrong_type(name: str, wanted: str, value: object) -> TypeError:
     return TypeError(f"{name} must be {wanted}, not {type(value).__name__}.")
 
 
-def instance(name: str, value: object, kind: type[Kind]) -> Kind:
-    """The value, if it is of one of our classes."""
-    if not isinstance(value, kind):
+def has_fields(name: str, value: object, kind: Any) -> None:
+    """Refuse what cannot stand in for one of our dataclasses."""
+    needed = [field.name for field in fields(kind) if field.default is MISSING]
+    if not all(hasattr(value, field) for field in needed):
         raise wrong_type(name, f"of the class {kind.__name__}", value)
-    return value
 
 
 def text(name: str, value: object, example: str) -> str:
@@ -45,6 +44,12 @@ def whole_number(**values: object) -> None:
     for name, value in values.items():
         if not isinstance(value, int | np.integer):
             raise wrong_type(name, "a whole number", value)
+
+
+def seed(value: object) -> None:
+    """Refuse what cannot fix NumPy's dice."""
+    if not isinstance(value, np.random.Generator | np.random.RandomState | None):
+        whole_number(seed=value)
 
 
 def rate(name: str, value: Any) -> None:

@@ -109,6 +109,13 @@ def test_a_record_given_as_a_number_is_explained():
             source.beats("mitdb", [103])
 
 
+def test_numpys_dice_still_serve_as_a_seed():
+    by_dice, by_number = (
+        ecglib.person_folds(Y, PEOPLE, 2, s) for s in (np.random.default_rng(3), 3)
+    )
+    assert np.array_equal(by_dice, by_number)
+
+
 def test_tables_and_lists_serve_as_arrays():
     said = ecglib.out_of_fold(LogisticRegression(), pd.DataFrame(X), Y.tolist(), SPLITS)
     assert said.labels.tolist() == Y.tolist()

@@ -97,7 +97,7 @@ say(
     "is on every 30 s of 48. Guessing scores 0.5. Their rules ran in the reading that did best on "
     "the training people. Chosen with hindsight, a reading scores "
     f"{rhythm['rules_hindsight.balanced_accuracy'].value:.2f}, and our lead over that one is "
-    f"{rhythm['best.balanced_accuracy_gain_hindsight']:.2f}.\n\n"
+    f"{rhythm['best.balanced_accuracy_gain_hindsight']:.3f}.\n\n"
     "- **Sallem et al.** At a new hospital, their network scores "
     f"{leads['vgg.chapman.score'].value:.2f}, and ours "
     f"{leads['best.chapman.score'].value:.2f}."

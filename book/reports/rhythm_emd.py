@@ -742,6 +742,8 @@ say(
 )
 
 # %% [markdown]
+# ### The forecasts
+#
 # Now the forecasts, at every minute that has ten before it. They start from detected beats, and are
 # scored against the rate of the annotated ones. Any forecast must first beat **persistence**: "the
 # same as the last minute".

@@ -70,5 +70,5 @@ class Ecg:
 
     @property
     def time_s(self) -> np.ndarray:
-        """The time of each sample."""
+        """The time of each sample, in seconds."""
         return np.arange(len(self.signal_mv)) / self.fs

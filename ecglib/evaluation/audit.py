@@ -131,7 +131,8 @@ def leakage_audit(
     (True, True)
     """
     _checks.classifier("estimator", estimator)
-    _checks.whole_number(folds=folds, seed=seed or 0)
+    _checks.whole_number(folds=folds)
+    _checks.seed(seed)
     if hasattr(estimator, "__sklearn_tags__") and is_regressor(estimator):
         raise ValueError(
             f"{type(estimator).__name__} is a regressor; the audit is for classifiers."

@@ -44,7 +44,8 @@ def person_folds(y: np.ndarray, people: np.ndarray, folds: int = 5, seed: int = 
     [set(), set()]
     """
     _checks.column(y=y, people=people)
-    _checks.whole_number(folds=folds, seed=seed or 0)
+    _checks.whole_number(folds=folds)
+    _checks.seed(seed)
     y, people = np.asarray(y), np.asarray(people)
     names, first_row, person = np.unique(people, return_index=True, return_inverse=True)
     if not 2 <= folds <= len(names):

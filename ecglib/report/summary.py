@@ -148,7 +148,8 @@ class Analysis:
     forecast : Forecast or None
         The next minute's rate.
     heart_failure_score : float or None
-        For 16 hours or more: from 0, like healthy people, to 1, like patients. It is no risk.
+        For 16 hours or more: from 0, like healthy people, to 1, like patients. It is not the
+        chance of being ill.
     twelve_lead : TwelveLeadFindings or None
         Intervals, axis and diagnoses, if the file has twelve leads.
     models : dict

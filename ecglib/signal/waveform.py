@@ -129,8 +129,8 @@ def cut_beats(
     >>> waves.shape == (len(symbols), 252)  # 0.7 s at 360 Hz
     True
     """
-    _checks.instance("ecg", ecg, Ecg)
-    _checks.instance("beats", beats, Beats)
+    _checks.has_fields("ecg", ecg, Ecg)
+    _checks.has_fields("beats", beats, Beats)
     _checks.number(before_s=before_s, after_s=after_s)
     if ecg.person != beats.person:
         raise ValueError(f"The ECG is {ecg.person}'s, but the beats are {beats.person}'s.")

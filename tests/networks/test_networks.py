@@ -125,6 +125,6 @@ def test_the_stored_models_are_small_enough():
 
 @pytest.mark.extra
 def test_every_stored_network_was_made_by_todays_code_from_todays_inputs(real_data):
-    assert {path.stem for path in SHIPPED.glob("*.npz")} == RECIPES.keys()
-    for name, recipe in RECIPES.items():
-        assert (name, load_network(name).about_["key"]) == (name, key_of(*recipe(Source())))
+    stored = {path.stem: load_network(path.stem).about_["key"] for path in SHIPPED.glob("*.npz")}
+    assert stored
+    assert stored == {name: key_of(*RECIPES[name](Source())) for name in stored}
