@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from ecglib.data.papers import paper_figures
+from ecglib.errors import EcgError
 from ecglib.evaluation.intervals import Estimate
 from ecglib.runner.results import Results, read_results, results_path
 
@@ -33,12 +34,21 @@ def headlines(folder: Path) -> dict[str, Headline]:
     found = {}
     for chapter, run in reference_runs(folder).items():
         paper = paper_figures(chapter)
-        about = paper["about"]
+        about = _about(paper, run)
         claim = paper["metrics"][about["headline"][0]]["value"]
         scores = [Estimate(claim, claim, claim), *(run[name] for name in about["headline"])]
         by_stage = dict(zip(STAGES, scores, strict=True))
         found[about["authors"]] = Headline(about["measure"], by_stage, about.get("caveat", ""))
     return found
+
+
+def _about(paper: dict[str, Any], run: Results) -> dict[str, Any]:
+    """A paper's description, with the newest headline whose metrics this run has."""
+    today = paper["about"]
+    for about in (today, *(today | earlier for earlier in today.get("earlier", ()))):
+        if set(about["headline"]) <= run.metrics.keys():
+            return about
+    raise EcgError(f"The reference run of {run.chapter} lacks its headline; record it again.")
 
 
 def headline_table(folder: Path) -> str:

@@ -5,8 +5,10 @@ import re
 
 import pytest
 
+from ecglib.data.papers import paper_figures
 from ecglib.runner import pairing
 from ecglib.runner.cli import main
+from ecglib.runner.comparison import headline_table, judge, reference_runs
 from ecglib.runner.results import read_json, read_results, write_results
 
 
@@ -32,6 +34,12 @@ def test_model_files_give_the_answers_that_they_gave(archive, promised, surface,
     today = surface.model_answers(tmp_path / folder)
     for name, answers in promised["models"].items():
         assert today[name] == pytest.approx(answers, abs=1e-6)
+
+
+def test_released_results_give_the_headlines_that_they_gave(released_book, archive):
+    assert headline_table(released_book.results) in archive.read("README.md").decode()
+    for chapter, run in reference_runs(released_book.results).items():
+        assert all(judge(claim, run)["verdict"] for claim in paper_figures(chapter)["claims"])
 
 
 def test_notebooks_keep_their_outputs(released_book):

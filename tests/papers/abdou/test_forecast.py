@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 from ecglib.papers.abdou import forecast
+from ecglib.papers.abdou.our_forecast import Forecaster
 
 MINUTES = np.arange(1, 11)
 
@@ -44,7 +45,7 @@ def test_the_forecaster_beats_persistence_and_its_interval_covers():
     rng = np.random.default_rng(0)
     rates = 70 + rng.normal(size=(3000, 14)) * rng.uniform(1, 8, (3000, 1))
     X, y = rates[:, :13], rates[:, 13]
-    model = forecast.Forecaster(0.9).fit(X[:800], y[:800])
+    model = Forecaster(0.9).fit(X[:800], y[:800])
     errors = np.abs(model.predict(X[800:]) - y[800:])
     assert errors.mean() < 0.8 * np.abs(X[800:, 9] - y[800:]).mean()
     assert np.mean(errors <= model.margin(X[800:])) == pytest.approx(0.9, abs=0.03)
