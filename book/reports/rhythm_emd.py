@@ -504,6 +504,8 @@ edges_s = 30 * np.arange(duration_s // 30 + 1)
 for record in tachycardias:
     bpm = forecast.rate_between(annotations[record].time_s, edges_s[:-1], edges_s[1:])
     run.record(f"table_1.{record}.fastest_bpm", bpm.max())
+
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
 run.table(
     {f"record {r}: {printed[r]} in Table 1": f"table_1.{r}.fastest_bpm" for r in tachycardias},
     "The highest rate in any 30 s, from the annotated beats, in beats a minute.",
@@ -669,6 +671,7 @@ limits = Parallel(-1)(
 )
 readings = all_readings(limits)
 
+# %%
 is_af = rhythms == "AFIB"
 splits = person_folds(is_af, people, folds, seed)
 by_rules, chosen = most_charitable(readings, abnormal, splits)
@@ -683,6 +686,8 @@ record_detector("rules_hindsight", at_best)
 run.record("rules.readings", len(readings))
 run.keep("reading", measuring._asdict() | wiring._asdict())
 run.keep("chosen", [m._asdict() | w._asdict() for m, w in chosen])
+
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
 run.table(
     {title: f"rules.{name}" for title, name in indices.items()}
     | {"balanced accuracy, choosing on the test people": "rules_hindsight.balanced_accuracy"},
@@ -694,6 +699,8 @@ kind = reference.details["reading"]
 in_folds, hindsight = (Tally.from_json(reference.details[n]) for n in ("rules", "rules_hindsight"))
 lost = pd.Series((hindsight.counts - in_folds.counts)[:, 1, 1], in_folds.people)
 lost = lost.clip(0).sort_values(ascending=False)
+
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
 say(
     "**Read charitably, the rules beat a coin, and their score agrees with the paper's counts.** "
     f"Their recorded balanced accuracy is {reference['rules.balanced_accuracy']:.3f}, where those "
@@ -1058,6 +1065,8 @@ record_detector("best", ours)
 record_detector("likeliest", tally(abnormal, learned["best"].labels != "N", people))
 run.record("best.balanced_accuracy_gain", score_gain(ours, rules, "sensitivity"))
 run.record("best.balanced_accuracy_gain_hindsight", score_gain(ours, at_best, "sensitivity"))
+
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
 run.grid(
     {
         "the rules, read charitably": "rules",

@@ -12,7 +12,7 @@ from ecglib.papers.sallem import hospital_shift as hospitals
 from ecglib.runner.bench.inputs import random_diagnoses
 from ecglib.runner.bench.races import plain_score
 
-OFFICIAL = Path(__file__).resolve().parents[3] / "shared" / "challenge2020" / "score_cases.json"
+OFFICIAL = Path(__file__).resolve().parents[4] / "shared" / "challenge2020" / "score_cases.json"
 LABELS, OUTPUTS = random_diagnoses(300, 0), random_diagnoses(300, 1)
 
 
