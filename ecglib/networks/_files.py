@@ -108,15 +108,25 @@ def _restored(arrays: dict[str, np.ndarray], number: int) -> np.ndarray:
 
 def _built(about: dict[str, Any]) -> Any:
     """The estimator with today's layers, so that a change to a layer shows in its answers."""
-    from ecglib.papers.belguermi.network import ImageNetwork, build_network  # which load Keras
-    from ecglib.papers.sallem.network import VggEcg, build_vgg
+    from ecglib.papers.belguermi import network as belguermi  # these load Keras
+    from ecglib.papers.botros import network as botros
+    from ecglib.papers.sallem import network as sallem
 
     settings = {n: tuple(v) if isinstance(v, list) else v for n, v in about["settings"].items()}
-    model = {"ImageNetwork": ImageNetwork, "VggEcg": VggEcg}[about["kind"]](**settings)
-    if isinstance(model, VggEcg):
-        model.network_ = build_vgg(about["input"][0], about["outputs"], model.width, model.residual)
-    else:
-        model.network_ = build_network(model.width, about["outputs"])
+    length, outputs = about["input"][0], about["outputs"]
+    kind, layers_of = {
+        "ImageNetwork": (
+            belguermi.ImageNetwork,
+            lambda m: belguermi.build_network(m.width, outputs),
+        ),
+        "RRNetwork": (
+            botros.RRNetwork,
+            lambda m: botros.build_network(length, outputs, m.width, m.kernel),
+        ),
+        "VggEcg": (sallem.VggEcg, lambda m: sallem.build_vgg(length, outputs, m.width, m.residual)),
+    }[about["kind"]]
+    model = kind(**settings)
+    model.network_ = layers_of(model)
     vars(model).update({name: np.array(value) for name, value in about["learned"].items()})
     model.about_ = about
     return model

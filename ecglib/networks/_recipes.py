@@ -1,13 +1,23 @@
 """Each stored network's name, and the function that gives its model and what that learns from."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 from ecglib.data.source import Source
 from ecglib.papers.belguermi import _full_size as belguermi
+from ecglib.papers.botros import _full_size as botros
 from ecglib.papers.sallem import _full_size as sallem
 
 RECIPES: dict[str, Callable[[Source], tuple[Any, tuple[Any, ...]]]] = {
+    "heart_failure_rr.paper_protocol": botros.paper_protocol,
+    "heart_failure_rr.both_leaks": partial(botros.paper_protocol, epochs=botros.ARM_EPOCHS),
+    "heart_failure_rr.by_segment": botros.by_segment,
+    **{
+        f"heart_failure_rr.{recipe.__name__}.{fold}": partial(recipe, fold=fold)
+        for recipe in (botros.by_person, botros.two_classes)
+        for fold in range(botros.PERSON_FOLDS)
+    },
     "beats_stockwell.mixed": belguermi.mixed,
     "beats_stockwell.ds2": belguermi.ds2,
     "beats_stockwell.per_class": belguermi.per_class,
