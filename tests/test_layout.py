@@ -5,7 +5,7 @@ import ast
 import pytest
 
 SHARED = ["data", "signal", "models", "evaluation", "plots"]
-LAYERS = ["errors", "storage", "_checks", *SHARED, "papers", "networks", "report", "runner"]
+LAYERS = ["errors", "storage", "_checks", "_workers", *SHARED, "papers", "networks", "report", "runner"]
 LAYERS += ["notebook", "_released"]
 
 

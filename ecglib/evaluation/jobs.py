@@ -19,6 +19,7 @@ import joblib
 import numpy as np
 from tqdm import tqdm
 
+from ecglib._workers import delayed
 from ecglib.evaluation.cluster import SCHEDULER_VARIABLE, on_cluster
 from ecglib.models._checkpoints import saved_in
 from ecglib.storage import cache_root, read_arrays, write_arrays
@@ -86,9 +87,7 @@ def job_key(function: Callable[..., Arrays], call: tuple[Any, ...]) -> str:
 def _as_they_finish(jobs: list[tuple[Any, ...]]) -> Iterator[tuple[int, Arrays, float]]:
     if address := os.environ.get(SCHEDULER_VARIABLE):
         return on_cluster(address, _timed, jobs)
-    return joblib.Parallel(-1, return_as="generator_unordered")(
-        starmap(joblib.delayed(_timed), jobs)
-    )
+    return joblib.Parallel(-1, return_as="generator_unordered")(starmap(delayed(_timed), jobs))
 
 
 def _timed(

@@ -10,9 +10,10 @@ from typing import Any, Self
 
 import numpy as np
 import pandas as pd
-from joblib import Parallel, delayed
+from joblib import Parallel
 from joblib import hash as checksum
 
+from ecglib._workers import delayed
 from ecglib.data import _ptb_xl, diagnoses, dipole, leads, twelve_leads, wfdb_files
 from ecglib.data.cache import cache_folder, checksums, fetch, paths_of
 from ecglib.data.cohorts import TWELVE_LEADS
