@@ -8,25 +8,20 @@ import pandas as pd
 import wfdb
 
 from ecglib.data.cache import fetch
+from ecglib.data.cohorts import LUDB, _ludb_files
 from ecglib.data.leads import LEADS
 from ecglib.data.twelve_leads import TwelveLeads, read_twelve_leads
 
-RECORDS = tuple(number for number in range(1, 201) if number % 4)  # those that we had at hand
-TUNING, TEST = (tuple(n for n in RECORDS if n % 2 == odd) for odd in (1, 0))
+TUNING, TEST = (tuple(n for n in LUDB if n % 2 == odd) for odd in (1, 0))
 
 _WAVES = {"p": "p", "N": "qrs", "t": "t"}  # by the symbol at the wave's peak
 _SAME_BEAT_S = 0.15  # the leads' marks of one complex lie closer together than this
 _FEWEST_LEADS = 6  # a wave that most leads do not show has no truth
 
 
-def files_of(record: int) -> list[str]:
-    """The header, the signal, and a file of marks for each lead."""
-    return [f"data/{record}.{kind}" for kind in ("hea", "dat", *map(str.lower, LEADS))]
-
-
 def load(record: int) -> tuple[TwelveLeads, dict[str, float]]:
     """A record, and its true ``pr_ms``, ``qrs_ms`` and ``qtc_ms``. PR is NaN without P waves."""
-    path = fetch("ludb", files_of(record)) / "data" / str(record)
+    path = fetch("ludb", _ludb_files(record)) / "data" / str(record)
     ecg, marks = read_twelve_leads(path.with_suffix(".hea")), []
     for lead in LEADS:
         read = wfdb.rdann(str(path), lead.lower())

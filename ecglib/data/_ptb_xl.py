@@ -74,7 +74,7 @@ def challenge_codes(statements: set[str], axis: str) -> tuple[str, ...]:
 
 
 def records() -> pd.DataFrame:
-    """Each record's ``path``, ``person`` and ``codes``, by its name in the Challenge."""
+    """Each record's ``path``, ``person``, ``statements`` and ``codes``, by its name in the Challenge."""
     path = fetch("ptb-xl", [PATIENTS]) / PATIENTS
     return _read(path, path.stat().st_mtime_ns)
 
@@ -94,6 +94,7 @@ def _read(path: Path, _changed_ns: int) -> pd.DataFrame:
     columns = {
         "path": table["filename_lr"].tolist(),
         "person": [f"ptb-xl/{number}" for number in table["patient_id"].astype(int)],
+        "statements": statements,
         "codes": list(map(challenge_codes, statements, table["heart_axis"])),
     }
     return pd.DataFrame(columns, index=[f"HR{n:05}" for n in table["ecg_id"].astype(int)])

@@ -6,6 +6,7 @@ from importlib import resources
 from typing import Any
 
 from ecglib.data.databases import START_S, beat_files, signal_files
+from ecglib.data.leads import LEADS
 
 Records = dict[str, tuple[str, ...]]  # by database
 Files = dict[str, list[str]]  # by database
@@ -33,6 +34,13 @@ DS2 = (
     *("100", "103", "105", "111", "113", "117", "121", "123", "200", "202", "210"),
     *("212", "213", "214", "219", "221", "222", "228", "231", "232", "233", "234"),
 )
+SVDB = (  # the 52 of its 78 records that we had at hand
+    *("800", "801", "803", "804", "806", "807", "809", "810", "812", "820", "822", "823", "825"),
+    *("826", "828", "829", "841", "842", "844", "845", "847", "848", "850", "851", "853", "854"),
+    *("856", "857", "859", "860", "862", "863", "865", "866", "868", "869", "871", "872", "874"),
+    *("875", "877", "878", "880", "881", "883", "884", "886", "887", "889", "890", "892", "893"),
+)
+LUDB = tuple(number for number in range(1, 201) if number % 4)  # those that we had at hand
 INCART = tuple(f"I{number:02}" for number in range(1, 76))
 MITDB = tuple(sorted((*DS1, *DS2, "102", "104", "107", "217")))
 QTDB_NORMAL = tuple(f"sel{record}" for record in (*NSRDB[:9], "17453"))  # excerpts of nsrdb
@@ -52,10 +60,7 @@ CHAPMAN_SINUS, CHAPMAN_FIBRILLATION = tuple(_CHAPMAN["sinus"]), tuple(_CHAPMAN["
 
 # By class: its database and records. The second is what the recorded runs had at hand.
 HARPER_FULL = {"ARR": ("mitdb", MITDB), "CHF": ("chfdb", CHFDB), "NSR": ("nsrdb", NSRDB)}
-HARPER_AT_HAND = HARPER_FULL | {
-    "CHF": ("chfdb", tuple(record for record in CHFDB if record != "chf04")),
-    "NSR": ("qtdb", QTDB_NORMAL),
-}
+HARPER_AT_HAND = HARPER_FULL | {"CHF": ("chfdb", tuple(r for r in CHFDB if r != "chf04"))}
 _HARPER_TESTS = {"nstdb": NOISES, "ecg-arrhythmia": CHAPMAN_SINUS + CHAPMAN_FIBRILLATION}
 
 TWELVE_LEADS = {part: _named(**entry) for part, entry in _table("twelve_leads.toml").items()}
@@ -64,24 +69,37 @@ PATIENTS = "ptbxl_database.csv"
 _QUICK_STEPS = {"train": 6, "fold9": 6, "fold10": 6, "chapman": 5, "other": 4}
 
 
-def twelve_lead_cohort(thinned: bool = False) -> dict[str, tuple[str, tuple[str, ...]]]:
-    """The database and records of each part: three of PTB-XL, Chapman, and CPSC with Georgia."""
+def twelve_lead_cohort(
+    thinned: bool = False, ptb_xl: str = "challenge-2020"
+) -> dict[str, tuple[str, tuple[str, ...]]]:
+    """The database and records of each part: three of PTB-XL, Chapman, and CPSC with Georgia.
+
+    ``ptb_xl`` names the copy of PTB-XL to read: the Challenge's, or "ptb-xl", its own at 100 Hz.
+    """
     other = TWELVE_LEADS["cpsc"] + TWELVE_LEADS["cpsc_extra"] + TWELVE_LEADS["georgia"]
     return {
         part: (
-            "ecg-arrhythmia" if part == "chapman" else "challenge-2020",
+            {"chapman": "ecg-arrhythmia", "other": "challenge-2020"}.get(part, ptb_xl),
             TWELVE_LEADS.get(part, other)[:: step if thinned else 1],
         )
         for part, step in _QUICK_STEPS.items()
     }
 
 
-def _twelve_lead_files(thinned: bool, parts: Sequence[str] = tuple(_QUICK_STEPS)) -> Files:
+def _twelve_lead_files(
+    thinned: bool, ptb_xl: str, parts: Sequence[str] = tuple(_QUICK_STEPS)
+) -> Files:
     files: Files = {"ptb-xl": [PATIENTS]}
-    for database, records in map(twelve_lead_cohort(thinned).__getitem__, parts):
-        names = [f"{record}.{kind}" for record in records for kind in ("hea", "mat")]
-        files.setdefault(database, []).extend(names)
+    for database, records in map(twelve_lead_cohort(thinned, ptb_xl).__getitem__, parts):
+        for record in records:
+            name = f"{record.removeprefix('HR')}_lr" if database == "ptb-xl" else record
+            files.setdefault(database, []).extend(signal_files(name, database))
     return files
+
+
+def _ludb_files(*records: int) -> list[str]:
+    """For each record: the header, the signal, and a file of marks for each lead."""
+    return [f"data/{n}.{kind}" for n in records for kind in ("hea", "dat", *map(str.lower, LEADS))]
 
 
 def _files(beats: Records, signals: Records) -> Files:
@@ -114,9 +132,13 @@ _NEEDS = {
         "quick": _files(
             beats={"mitdb": DS1 + DS2, "incartdb": INCART}, signals={"mitdb": DS1 + DS2}
         ),
+        "reference": _files(
+            beats={"mitdb": DS1 + DS2, "incartdb": INCART, "svdb": SVDB},
+            signals={"mitdb": DS1 + DS2, "svdb": SVDB},
+        ),
         "paper": _files(
-            beats={"mitdb": DS1 + DS2, "incartdb": INCART},
-            signals={"mitdb": DS1 + DS2, "incartdb": INCART},
+            beats={"mitdb": DS1 + DS2, "incartdb": INCART, "svdb": SVDB},
+            signals={"mitdb": DS1 + DS2, "incartdb": INCART, "svdb": SVDB},
         ),
     },
     "harper": {
@@ -127,12 +149,13 @@ _NEEDS = {
         "quick": _files(beats={"mitdb": MITDB}, signals={"mitdb": MITDB, "nstdb": NOISES})
     },
     "twelve_lead": {
-        "quick": _twelve_lead_files(thinned=True),
-        "reference": _twelve_lead_files(thinned=False),
-        "paper": _twelve_lead_files(thinned=False) | {"challenge-2020": ["*.hea", "*.mat"]},
+        "quick": _twelve_lead_files(True, "ptb-xl"),
+        "reference": _twelve_lead_files(False, "ptb-xl") | {"ludb": _ludb_files(*LUDB)},
+        "paper": _twelve_lead_files(False, "ptb-xl")
+        | {"ludb": _ludb_files(*LUDB), "challenge-2020": ["*.hea", "*.mat"]},
     },
     "head_to_head": {
-        profile: _twelve_lead_files(profile == "quick", ["train"])
+        profile: _twelve_lead_files(profile == "quick", "challenge-2020", ["train"])
         for profile in ("quick", "reference", "paper")
     },
 }

@@ -21,6 +21,7 @@ class Database:
 DATABASES = {
     "mitdb": Database("MIT-BIH Arrhythmia", "atr"),
     "incartdb": Database("St Petersburg INCART 12-lead Arrhythmia", "atr"),
+    "svdb": Database("MIT-BIH Supraventricular Arrhythmia", "atr"),
     "nstdb": Database("MIT-BIH Noise Stress Test", None),
     "nsr2db": Database("Normal Sinus Rhythm RR Interval", "ecg", "normal"),
     "chf2db": Database("Congestive Heart Failure RR Interval", "ecg"),

@@ -17,7 +17,7 @@ SEVERITY = {"I": 0.6, "II": 0.8, "III": 1.0, "III-IV": 1.3}
 # Repeated over chf2db's 29 records, this gives the real 4, 8 and 17 people a class.
 NYHA_CYCLE = ("III", "II", "III", "III", "I", "III", "II")
 ECG_HZ = 360.0
-ARRHYTHMIA = ("mitdb", "incartdb")  # half-hour records with many ectopic beats
+ARRHYTHMIA = ("mitdb", "incartdb", "svdb")  # half-hour records with many ectopic beats
 SHORT = ("qtdb", "ecg-arrhythmia")  # no longer than that either
 # Each database's recorder has a gain and a level of hiss (mV) of its own, for a model to find.
 RECORDERS = {"chfdb": (1.3, 0.02), "qtdb": (1.5, 0.006), "nsrdb": (1.5, 0.006)}

@@ -111,6 +111,7 @@ def _built(about: dict[str, Any]) -> Any:
     from ecglib.papers.belguermi import network as belguermi  # these load Keras
     from ecglib.papers.botros import network as botros
     from ecglib.papers.sallem import network as sallem
+    from ecglib.papers.sallem.our_network import CropNetwork, build_resnet
 
     settings = {n: tuple(v) if isinstance(v, list) else v for n, v in about["settings"].items()}
     length, outputs = about["input"][0], about["outputs"]
@@ -124,6 +125,7 @@ def _built(about: dict[str, Any]) -> Any:
             lambda m: botros.build_network(length, outputs, m.width, m.kernel),
         ),
         "VggEcg": (sallem.VggEcg, lambda m: sallem.build_vgg(length, outputs, m.width, m.residual)),
+        "CropNetwork": (CropNetwork, lambda m: build_resnet(outputs, m.width, m.blocks)),
     }[about["kind"]]
     model = kind(**settings)
     model.network_ = layers_of(model)

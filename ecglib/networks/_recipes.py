@@ -23,4 +23,5 @@ RECIPES: dict[str, Callable[[Source], tuple[Any, tuple[Any, ...]]]] = {
     "beats_stockwell.per_class": belguermi.per_class,
     "twelve_lead.paper_protocol": sallem.paper_protocol,
     "twelve_lead.folds": sallem.folds,
+    **{f"twelve_lead.ours.{n}": partial(sallem.ours, seed=n) for n in range(sallem.OUR_NETWORKS)},
 }

@@ -15,6 +15,7 @@ from ecglib.data.source import Source, checksum_of, open_source
 from ecglib.errors import EcgError
 from ecglib.evaluation.intervals import Estimate
 from ecglib.evaluation.jobs import resumed_seconds
+from ecglib.networks._files import load_network
 from ecglib.notebook._page import say, show_table
 from ecglib.plots.style import use_style
 from ecglib.runner._pages import address
@@ -50,6 +51,13 @@ class Run:
     def keep(self, name: str, detail: Any) -> None:
         """Add what is needed to recompute a metric or redraw a figure."""
         self.results.details[name] = detail
+
+    def network(self, name: str) -> Any:
+        """Load a stored network, and note in the results which one it was, and what it cost."""
+        model = load_network(name)
+        about = {"key": model.about_["key"], "seconds": model.about_["provenance"]["seconds"]}
+        self.results.details.setdefault("networks", {})[name] = about
+        return model
 
     def table(self, rows: dict[str, str], caption: str, spec: str = ".3f") -> None:
         """Show metrics, by title and name, beside the paper's and the recorded run's."""

@@ -1,24 +1,28 @@
-"""VGG-ECG at its full width, and what each stored copy learns from."""
+"""VGG-ECG at its full width and our own network, and what each stored copy learns from."""
 
 import numpy as np
 
+from ecglib.data import _ptb_xl
 from ecglib.data.cohorts import TWELVE_LEADS
 from ecglib.data.diagnoses import CODES, CPSC, encode
 from ecglib.data.source import Source
 from ecglib.papers.sallem.network import VggEcg
+from ecglib.papers.sallem.our_network import CropNetwork
 from ecglib.papers.sallem.recordings import Recordings, load_recordings
 
 # PTB-XL marks early ventricular beats with a code that the Challenge does not score. They are the
 # same finding as the scored class, so a model for other hospitals can learn that class from them.
 LEARNED = CODES | {"PVC": CODES["PVC"] + CPSC["PVC"]}
 
-Training = tuple[VggEcg, tuple[Recordings, np.ndarray, tuple[Recordings, np.ndarray]]]
+OUR_NETWORKS = 2  # whose answers are averaged
+
+Training = tuple[VggEcg | CropNetwork, tuple[Recordings, np.ndarray, tuple[Recordings, np.ndarray]]]
 
 
 def paper_protocol(source: Source) -> Training:
     """Three quarters of the recordings, dealt at random. The last quarter stops the training."""
     pool = _scored(source, "train") + _scored(source, "fold9")
-    held_out = np.random.default_rng(0).permutation(len(pool)) < len(pool) / 4
+    held_out = in_last_quarter(source, pool)
     train, watched = pool[~held_out], pool[held_out]
     return VggEcg(), (train, train.labels, (watched, watched.labels))
 
@@ -28,6 +32,24 @@ def folds(source: Source) -> Training:
     train, watched = _scored(source, "train"), _scored(source, "fold9")
     y, y_watched = (encode(part.table["codes"].tolist(), LEARNED) for part in (train, watched))
     return VggEcg(), (train, y, (watched, y_watched))
+
+
+def ours(source: Source, seed: int) -> Training:
+    """Our network, on the same recordings and labels as ``folds``."""
+    return CropNetwork(epochs=32, random_state=seed), folds(source)[1]
+
+
+def in_last_quarter(source: Source, some: Recordings) -> np.ndarray:
+    """Which recordings ``paper_protocol`` holds out. It is the same however few are asked about."""
+    names = np.array(TWELVE_LEADS["train"] + TWELVE_LEADS["fold9"])
+    if not source.simulated:
+        names = names[encode(_ptb_xl.records_named(list(names))["codes"].tolist()).any(axis=1)]
+    return some.table["record"].isin(names[random_quarter(len(names))]).to_numpy()
+
+
+def random_quarter(count: int, seed: int = 0) -> np.ndarray:
+    """True for one row in four."""
+    return np.random.default_rng(seed).permutation(count) < count / 4
 
 
 def _scored(source: Source, part: str) -> Recordings:

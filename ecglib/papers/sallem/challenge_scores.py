@@ -70,6 +70,12 @@ def score_interval(y: np.ndarray, said: np.ndarray, people: np.ndarray) -> Estim
     return ratio(*gains(y, said), people)
 
 
+def score_lead(y: np.ndarray, said: np.ndarray, other: np.ndarray, people: np.ndarray) -> Estimate:
+    """How far one table of outputs scores above another, on the same draws of people."""
+    (ours, possible), (theirs, _) = gains(y, said), gains(y, other)
+    return ratio(ours - theirs, possible, people)
+
+
 def thresholds_by_class(y: np.ndarray, chances: np.ndarray) -> np.ndarray:
     """From 0.2 for all, move one class's threshold at a time to where the score is highest."""
     thresholds = np.full(y.shape[1], 0.2)
@@ -85,14 +91,24 @@ def beta_scores(y: np.ndarray, said: np.ndarray, people: np.ndarray) -> dict[str
 
     A recording with several labels shares one count among them.
     """
+    draws = _beta_draws(y, said, people)
+    return {name: Estimate.from_draws(values[0], values[1:]) for name, values in draws.items()}
+
+
+def beta_lead(y: np.ndarray, said: np.ndarray, other: np.ndarray, people: np.ndarray) -> Estimate:
+    """The same as ``score_lead``, for the first phase's geometric mean."""
+    lead = _beta_draws(y, said, people)["gm"] - _beta_draws(y, other, people)["gm"]
+    return Estimate.from_draws(lead[0], lead[1:])
+
+
+def _beta_draws(y: np.ndarray, said: np.ndarray, people: np.ndarray) -> dict[str, np.ndarray]:
     _, person = np.unique(people, return_inverse=True)
     times = observed_and_resampled(np.zeros(person.max() + 1))[:, person] / y.sum(axis=1).clip(1)
     tp, fp, fn = (times @ cases for cases in (y & said, ~y & said, y & ~said))
     with np.errstate(invalid="ignore"):
         f2 = np.nanmean(5 * tp / (5 * tp + fp + 4 * fn), axis=1)
         g2 = np.nanmean(tp / (tp + fp + 2 * fn), axis=1)
-    draws = {"f2": f2, "g2": g2, "gm": np.sqrt(f2 * g2)}
-    return {name: Estimate.from_draws(values[0], values[1:]) for name, values in draws.items()}
+    return {"f2": f2, "g2": g2, "gm": np.sqrt(f2 * g2)}
 
 
 def macro_auc(y: np.ndarray, chances: np.ndarray, people: np.ndarray) -> Estimate:
