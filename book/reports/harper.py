@@ -49,7 +49,7 @@
 profile = "quick"
 data = "auto"  # "real", "simulated", or "auto": real if it can be reached
 seed = 0
-full_cohort = False  # all of the paper's 162 recordings, and not the recorded runs' 144
+full_cohort = False  # all of the paper's 162 recordings, and not the recorded runs' 160
 lengths_s = [10, 25, 60]  # of the windows; keep these three, and add any others
 window_step = 4  # the models get one window in this many
 trees = 20  # in a forest
@@ -82,10 +82,8 @@ reference, paper = run.reference, paper_figures("harper")
 # record, resampled to 128 Hz, which makes 65,536 samples. Each of a record's two leads counts as a
 # **recording** of its own, so the paper's 162 recordings are 81 records, of 80 people.
 #
-# **Our recorded runs have 144 recordings, of 71 people.** We did not have the signals of most of
-# `nsrdb`, nor of one patient of `chfdb`. For the normal class we take the ten excerpts of `nsrdb`
-# people that the QT database, `qtdb`, holds. Those were resampled to 250 Hz by its makers, which is
-# one more way in which that class differs. The `paper` [profile](../manual/profiles.md) uses all 162.
+# **Our recorded runs have 160 recordings, of 79 people.** We did not have the signal of one patient
+# of `chfdb`. The `paper` [profile](../manual/profiles.md) uses all 162.
 
 # %%
 from ecglib.papers.rosa.windows import FS, stack_leads
@@ -297,7 +295,7 @@ described = {seconds: describe(cut) for seconds, cut in windows.items()}
 from sklearn.model_selection import ShuffleSplit
 
 from ecglib.evaluation.folds import out_of_fold, side_by_side
-from ecglib.evaluation.scores import PER_CLASS, Tally, class_scores, tally
+from ecglib.evaluation.scores import PER_CLASS, Tally, class_scores, score_gain, tally
 
 dealer = ShuffleSplit(repeats, test_size=0.2, random_state=seed)
 dealt = {seconds: list(dealer.split(rows.X)) for seconds, rows in described.items()}
@@ -371,6 +369,13 @@ def record_scores(name, counted):
     run.keep(name, counted.to_json())
 
 
+def record_lead(name, ours, theirs):
+    run.record(f"{name}.macro_f1", score_gain(ours, theirs, "f1"))
+    for label in classes:
+        run.record(f"{name}.{label.lower()}_f1", score_gain(ours, theirs, "f1", label))
+
+
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
 def by_class(name, labels, caption):
     names = {
         f"{label}: {title}": f"{name}.{label.lower()}_{score}"
@@ -456,6 +461,7 @@ sweep = side_by_side(experiments, resume=resume)
 # %% jupyter={"source_hidden": true} tags=["remove-input"]
 record_scores("by_recording", count(by_recording, 25))
 record_scores("by_person", count(by_person, 25))
+record_lead("other_lead", count(by_recording, 25), count(by_person, 25))
 for seconds, said in sweep.items():
     run.record(f"sweep.by_recording.{seconds}s", count(said, seconds).weighted("f1"))
     run.keep(f"sweep.by_recording.{seconds}s", count(said, seconds).to_json())
@@ -600,10 +606,19 @@ probed = side_by_side({name: (forest, inputs[name], y, splits) for name in input
 
 # %% jupyter={"source_hidden": true} tags=["remove-input"]
 for name, said in probed.items():
-    run.record(f"probe.{name}.macro_f1", count(said, 25).score("f1"))
-    run.keep(f"probe.{name}", count(said, 25).to_json())
+    counted = count(said, 25)
+    run.record(f"probe.{name}.macro_f1", counted.score("f1"))
+    for label in classes:
+        run.record(f"probe.{name}.{label.lower()}_f1", counted.score("f1", label))
+    run.keep(f"probe.{name}", counted.to_json())
+record_lead("probe.drop", count(probed["untouched"], 25), count(probed["quantisation"], 25))
 trivial = tally(y, np.full(len(y), "ARR"), people, classes)
 record_scores("trivial.by_person", trivial)
+record_scores("always_chf", tally(y, np.full(len(y), "CHF"), people, classes))
+record_scores("always_nsr", tally(y, np.full(len(y), "NSR"), people, classes))
+
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
+f1s = {f"F1 for {label}": f"{label.lower()}_f1" for label in classes} | {"macro F1": "macro_f1"}
 steps = {
     "untouched": "untouched",
     "same gain": "gain",
@@ -613,10 +628,14 @@ steps = {
     "only the spectrum's shape above 45 Hz": "above_45_hz",
     "only the levels below 0.5 Hz": "below_half_hz",
 }
+run.grid(
+    {title: f"probe.{name}" for title, name in steps.items()} | {"always ARR": "trivial.by_person"},
+    f1s,
+    "New people, at 25 s.",
+)
 run.table(
-    {title: f"probe.{name}.macro_f1" for title, name in steps.items()}
-    | {"always ARR": "trivial.by_person.macro_f1"},
-    "Macro F1 on new people, at 25 s.",
+    {title: f"probe.drop.{name}" for title, name in f1s.items()},
+    "What is lost when gain, bandwidth and quantisation are all made equal, on the same draws of people.",
 )
 say(
     "**Much of the score is the recorder.** Equal gain costs nothing. Equal bandwidth takes "
@@ -735,9 +754,8 @@ def noisy_tests(features):
 
 # %%
 groups = [np.unique(people[test]) for _, test in holding_out(people, y)]
-in_noise = on_new_people(
-    forest, described[25], noisy_tests(harper.harper_features), groups, classes, resume=resume
-)
+for_forest = noisy_tests(harper.harper_features)
+in_noise = on_new_people(forest, described[25], for_forest, groups, classes, resume=resume)
 
 # %% jupyter={"source_hidden": true} tags=["remove-input"]
 from ecglib.evaluation.scores import mean_score
@@ -822,13 +840,17 @@ from ecglib.papers.rosa.windows import is_quiet
 
 annotations = run.source.beats("mitdb", cohorts.MITDB)
 by_number = {2 * n + lead: beats for n, beats in enumerate(annotations) for lead in (0, 1)}
-parts = []
-for cut in (windows[10][::3], windows[25][::2], windows[60]):
+
+
+def clean_and_noisy(cut, features):
     labels = np.where(is_quiet(cut, by_number), QUIET, cut.label)
     ratios_db = np.random.default_rng(seed).uniform(0, 18, len(cut))
-    for copy in (cut, with_noise(cut, list(for_training.values()), ratios_db, seed)):
-        parts.append(describe(copy, our_features)._replace(y=labels))
-training = join(parts)
+    copies = cut, with_noise(cut, list(for_training.values()), ratios_db, seed)
+    return join([describe(copy, features)._replace(y=labels) for copy in copies])
+
+
+cuts = windows[10][::3], windows[25][::2], windows[60]
+training = join([clean_and_noisy(cut, our_features) for cut in cuts])
 
 # %% [markdown]
 # Each question goes to `three_views`: the mean of a forest, a logistic regression, and one that can
@@ -866,25 +888,56 @@ ours["simple"] = on_new_people(
     simple, heart_only(training), simple_tests, groups, classes, resume=resume
 )
 
+# %% [markdown]
+# Training with noise is no part of our features, so the paper's forest gets it too.
+
+
+# %%
+def quiet_as_arr(rows):
+    return rows._replace(y=np.where(rows.y == QUIET, "ARR", rows.y))
+
+
+both_copies = {s: clean_and_noisy(windows[s], harper.harper_features) for s in (10, 25)}
+for_forest["25s"] = described[25]
+hardened = on_new_people(
+    forest, quiet_as_arr(both_copies[25]), for_forest, groups, classes, resume=resume
+)
+
 # %% jupyter={"source_hidden": true} tags=["remove-input"]
 for name, tallies in ours.items():
     record_scores(f"{name}.by_person", tallies["60s"])
     for seconds in (10, 25):
-        run.record(f"{name}.by_person_{seconds}s.chf_f1", tallies[f"{seconds}s"].score("f1", "CHF"))
-        run.record(f"{name}.by_person_{seconds}s.macro_f1", tallies[f"{seconds}s"].score("f1"))
-        run.keep(f"{name}.by_person_{seconds}s", tallies[f"{seconds}s"].to_json())
+        counted = tallies[f"{seconds}s"]
+        run.record(f"{name}.by_person_{seconds}s.macro_f1", counted.score("f1"))
+        for label in classes:
+            run.record(
+                f"{name}.by_person_{seconds}s.{label.lower()}_f1", counted.score("f1", label)
+            )
+        run.keep(f"{name}.by_person_{seconds}s", counted.to_json())
     record_rates(f"{name}.", tallies)
     record_noise(f"{name}.", tallies)
+record_scores("hardened.by_person", hardened["25s"])
+record_noise("hardened.", hardened)
+record_lead("best.lead", ours["best"]["25s"], count(by_person, 25))
+for name, theirs in (("forest", in_noise), ("hardened", hardened)):
+    for noise in noise_titles:
+        pair = (tallies[f"{noise}_6db"] for tallies in (ours["best"], theirs))
+        run.record(f"best.lead_over_{name}.{noise}_6db.macro_f1", score_gain(*pair, "f1"))
+
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
 models = {
     "always ARR": "trivial.by_person",
-    "the paper's forest, 25 s": "by_person",
-    "simple, 60 s": "simple.by_person",
-    "best, 10 s": "best.by_person_10s",
-    "best, 25 s": "best.by_person_25s",
-    "best, 60 s": "best.by_person",
+    "always CHF": "always_chf",
+    "the paper's forest": "by_person",
+    "… trained with noise": "hardened.by_person",
+    "our simple model": "simple.by_person_25s",
+    "our model": "best.by_person_25s",
 }
-run.table({title: f"{name}.chf_f1" for title, name in models.items()}, "F1 for CHF, on new people.")
-run.table({title: f"{name}.macro_f1" for title, name in models.items()}, "Macro F1, on new people.")
+run.grid(models, f1s, "New people, with the paper's windows of 25 s for every model.")
+run.table(
+    {title: f"best.lead.{name}" for title, name in f1s.items()},
+    "Our model less the paper's forest, on the same draws of people.",
+)
 
 # %% jupyter={"source_hidden": true} tags=["remove-input"]
 quiet = is_quiet(windows[25], by_number)
@@ -895,15 +948,15 @@ run.record(
 )
 shown = {
     title: Tally.from_json(reference.details[models[title]])
-    for title in ("the paper's forest, 25 s", "simple, 60 s", "best, 60 s")
+    for title in ("the paper's forest", "our simple model", "our model")
 }
 show(
     score_plots.confusions(shown),
-    "New people's windows.",
+    "New people's windows of 25 s.",
     alt="Our models find more CHF than the forest, but call a quarter of ARR normal",
     recorded=True,
 )
-missed = np.sort(shown["best, 60 s"].counts[:, 2, :2].sum(axis=1))
+missed = np.sort(shown["our model"].counts[:, 2, :2].sum(axis=1))
 say(
     "**Heart failure is found better:** a recorded F1 of "
     f"{reference['best.by_person.chf_f1']:.3f} at 60 s, and "
@@ -932,7 +985,8 @@ curves = {
     }
     for title, prefix, clean in (
         ("the paper's forest", "", "by_person"),
-        ("our best", "best.", "best.by_person_25s"),
+        ("… trained with noise", "hardened.", "hardened.by_person"),
+        ("our model", "best.", "best.by_person_25s"),
     )
 }
 show(
@@ -941,11 +995,11 @@ show(
     alt="The forest's score falls steeply below 18 dB, while ours stays nearly level",
     recorded=True,
 )
-prefixes = {"the paper's forest": "", "simple": "simple.", "best": "best."}
 run.table(
-    {title: f"{prefix}noise_6db.macro_f1" for title, prefix in prefixes.items()},
-    "Macro F1 at 6 dB: the mean of the three noises.",
+    {title: f"best.lead_over_hardened.{n}_6db.macro_f1" for n, title in noise_titles.items()},
+    "Macro F1 at 6 dB: our model less the paper's forest, when both were trained with noise.",
 )
+prefixes = {"the paper's forest": "", "our simple model": "simple.", "our model": "best."}
 say(
     "**Noise hardly moves it.** At 6 dB our recorded score goes from "
     f"{reference['best.by_person_25s.macro_f1'].value:.2f} to "
@@ -968,7 +1022,7 @@ run.table(
 run.grid(
     {title: f"best.{name}" for title, name in sets.items()},
     rates,
-    "What our best model says of all three sets from that device.",
+    "What our model says of all three sets from that device.",
 )
 say(
     "**On the other device it mostly holds.** It calls "
@@ -986,14 +1040,63 @@ say(
 )
 
 # %% [markdown]
-# **How often did we look?** We compared some seventy combinations of features and learners, by
-# cross-validation on these same 71 people. Only the last choice is nested, so our scores on them
-# may be somewhat high. To have a stand-in for another device during that work, we used 400 ECGs
-# from a further database, [PTB-XL](../manual/references.md#data), and trained on none of them. The
-# Chapman-Shaoxing ECGs had no part in it. The method was fixed before they were first scored, by a
-# `quick` run, and the reference run then scored them again. Nothing was changed in between, or
-# since.
+# ### Can one model have both?
 #
+# We would like the forest's score on these three databases, and our model's on another device. So we
+# move each towards the other. Ours is taught that quiet windows are ARR, or is given the AR weights
+# for its second question, or both. The paper's forest is trained as ours is: with noise, and without
+# the quiet windows. All of them get the folds of the probes.
+
+# %%
+few_groups = [np.unique(people[test]) for _, test in splits]
+asked, between = {name: tests[name] for name in ("25s", "other_device")}, {}
+for second, normal in candidates.items():
+    model = FailureFirst(candidates["heart_and_ar"], normal)
+    for name, rows in ((second, training), (f"{second}_quiet", quiet_as_arr(training))):
+        between[name] = on_new_people(model, rows, asked, few_groups, classes, resume=resume)
+
+
+# %%
+def without_quiet(rows):
+    return Rows(*(column[rows.y != QUIET] for column in rows))
+
+
+home, away = {"25s": described[25]}, {"other_device": describe(strangers["other_device"])}
+between["forest_as_ours"] = on_new_people(
+    forest, without_quiet(both_copies[25]), home, few_groups, classes, resume=resume
+) | on_new_people(forest, without_quiet(both_copies[10]), away, [], classes)
+between["forest"] = {"25s": count(probed["untouched"], 25)} | elsewhere
+
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
+for name, tallies in between.items():
+    run.record(f"trade.{name}.macro_f1", tallies["25s"].score("f1"))
+    run.record(f"trade.{name}.normal_rate", tallies["other_device"].share("NSR"))
+trade = {
+    "the paper's forest": "forest",
+    "… trained as ours": "forest_as_ours",
+    "ours, with AR and quiet": "heart_and_ar_quiet",
+    "ours, with AR": "heart_and_ar",
+    "ours, with quiet": "heart_quiet",
+    "ours": "heart",
+}
+axes = {
+    "macro F1 on new people\nof the three databases": "macro_f1",
+    "normal ECGs of another device\nthat are called normal": "normal_rate",
+}
+show(
+    score_plots.estimate_panels(
+        {
+            axis: {title: reference[f"trade.{name}.{score}"] for title, name in trade.items()}
+            for axis, score in axes.items()
+        }
+    ),
+    "Six models on two tests, with 95% intervals. None is near the top on both.",
+    alt="From the paper's forest down to our model, the left score falls and the right one rises",
+    recorded=True,
+)
+say("@TRADE")
+
+# %% [markdown]
 # ## A monitor
 #
 # The paper means HARPER to run as the ECG arrives. `Monitor` collects samples, and gives a verdict
@@ -1116,7 +1219,7 @@ check_answer(unmoved(x[None]), table.columns.str.startswith(("ar", "leaders")), 
 # %% [markdown]
 # **4. False alarms.** A monitor gives a verdict every `seconds`. If it calls a share `rate` of a
 # healthy person's windows heart failure, how many false alarms does it raise in a day? Then put in
-# our best model's rate on the other device. Would you wear it?
+# our model's rate on the other device. Would you wear it?
 
 
 # %%

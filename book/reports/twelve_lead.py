@@ -36,9 +36,10 @@
 # **Time:** about two and a half hours to read and try. The code runs in under three minutes on two
 # cores.
 #
-# This page takes about one recording in six, trains briefly, and leaves out the long comparisons.
-# Each table also shows the **recorded reference run** of this same notebook. Our conclusions rest
-# on that run.
+# The networks behind the main figures are [stored](../manual/networks.md), at the paper's full
+# width. This page asks them about one recording in six, and leaves out the long comparisons. Each
+# table also shows the **recorded reference run** of this same notebook. Our conclusions rest on
+# that run.
 
 # %% tags=["parameters"]
 profile = "quick"
@@ -46,18 +47,16 @@ data = "auto"  # "real", "simulated", or "auto": real if it can be reached
 seed = 0
 thinned = True  # take only some of the recordings
 all_sources = False  # run the paper's protocol on the whole Challenge, not on PTB-XL
-longest_s = 10  # of a recording, for VGG-ECG
-width = 8  # filters in its first layer; the paper has 64
+longest_s = 10  # of a recording, for the VGG-ECGs that the page trains itself
+width = 8  # filters in their first layer; the paper and the stored networks have 64
 epochs = 6  # at most
-rates_hz = [100]  # the paper also tries 50 and 150
+rates_hz = []  # any of the paper's 50, 100 and 150, each padded to 3,000 samples
+unpadded_hz = []  # the same rates, without the padding
 arms = []  # of the first phase: any of "padding", "repetition" and "unweighted"
 folds_run = 1  # of its five
 variants = []  # any of "another_seed", "residual", "low_pass" and "normalise"
 trees = 25
-our_width = 16
-our_blocks = 2
-our_epochs = 12
-our_networks = 1
+ludb = False  # test the measurements against cardiologists' marks
 resume = False  # keep each trained network in the cache
 
 # %%
@@ -96,7 +95,7 @@ from ecglib.data.cohorts import twelve_lead_cohort
 from ecglib.papers.sallem.recordings import load_recordings, to_length
 
 parts, damaged = {}, {}
-for name, (database, records) in twelve_lead_cohort(thinned).items():
+for name, (database, records) in twelve_lead_cohort(thinned, "ptb-xl").items():
     parts[name], faults = load_recordings(run.source, database, records, fs=100, samples=1000)
     damaged |= faults
 
@@ -130,8 +129,8 @@ skipped = reference.details["damaged"]
 say(
     f"The paper had {paper['recordings']['all']:,} recordings, and counts "
     f"{paper['recordings']['scored']:,} with a scored label. The Challenge's own tables give "
-    f"{paper['official']['scored']:,}, so two digits may have changed places. Our copy of "
-    "PTB-XL is its authors' 100 Hz version; PhysioNet serves the same records at 500 Hz.\n\n"
+    f"{paper['official']['scored']:,}, so two digits may have changed places. We read "
+    "PTB-XL from its authors' own files at 100 Hz, and give it the Challenge's labels.\n\n"
     f"Damaged records, which are named and skipped: {len(skipped)}. "
     f"{' '.join(skipped.values())}"
 )
@@ -205,8 +204,8 @@ show(
 )
 
 # %% [markdown]
-# Nearly all our recordings last 10 s, so two thirds of 3,000 samples would be zeros. We therefore
-# give the network 10 s, except in the `paper` profile.
+# Nearly all our recordings last 10 s, so two thirds of 3,000 samples would be zeros. To save that
+# work, the stored networks get 10 s. Where we compare rates, we pad as the paper does.
 #
 # ### The network
 #
@@ -240,9 +239,13 @@ assert np.allclose(written_out.predict_on_batch(one), library.predict_on_batch(o
 say(f"At full width, it has {library.count_params():,} weights.")
 
 # %% [markdown]
-# That is too much for two cores, so we keep its depth and **narrow it to an eighth**. Training uses
-# Adam at a rate of 0.001. It stops when the loss on held-out recordings has not fallen for five
-# epochs, and goes back to its best weights. A class is put out when its probability is above 0.2.
+# Training uses Adam at a rate of 0.001. It stops when the loss on held-out recordings has not fallen
+# for five epochs, and goes back to its best weights. A class is put out when its probability is
+# above 0.2.
+#
+# Two such networks were trained at **full width** until that rule ended them, and the main figures
+# are theirs. The comparisons of rates and variants need many more, so those use **narrow** networks,
+# with an eighth of the filters.
 #
 # ### The scores
 #
@@ -285,7 +288,8 @@ show_table(w.loc[used, used], "Some of the Challenge's weights.")
 # A recording earns the weights of all pairs of a label and an output, divided by the number of
 # classes in *either* list. Without that division, saying everything would win. The total is then
 # scaled so that **always saying sinus rhythm scores 0**, and perfection 1. The paper's formula
-# leaves out both steps.
+# leaves out both steps. The scale does not make every blind answer worth 0: saying all 24 classes
+# can earn far more, so that answer stands beside our scores as the trivial baseline.
 
 # %%
 from ecglib import challenge_score
@@ -321,25 +325,13 @@ def scored(part):
     return part[part.labels.any(axis=1)]
 
 
-pool = parts["train"] + parts["fold9"]
-if all_sources:
-    pool, _ = load_recordings(run.source, "challenge-2020", ["*"])
-pool = scored(pool)
-held_out = np.random.default_rng(seed).permutation(len(pool)) < len(pool) / 4
-
 # %%
-from ecglib.papers.sallem.trials import Trial, run_trials, with_weights
+from ecglib.papers.sallem._full_size import LEARNED, OUR_NETWORKS, in_last_quarter, random_quarter
 
-
-def at_rate(part, fs):
-    return part.at(fs, min(3000, longest_s * fs)).stored()
-
-
-trials = {}
-for fs in rates_hz:
-    train, test = at_rate(pool[~held_out], fs), at_rate(pool[held_out], fs)
-    trials[fs] = Trial(VggEcg(width, epochs, random_state=seed), train, test, {"test": test})
-by_rate = run_trials(trials, resume)
+pool = scored(parts["train"] + parts["fold9"])
+held_out = in_last_quarter(run.source, pool)
+quarter, stored = pool[held_out], run.network("twelve_lead.paper_protocol")
+of_quarter = stored.predict_proba(quarter)
 
 
 # %% jupyter={"source_hidden": true} tags=["remove-input"]
@@ -352,30 +344,33 @@ def as_numbers(table):
     return table @ (1 << np.arange(table.shape[1]))
 
 
-y_quarter, quarter = pool[held_out].labels, pool[held_out].people
-for fs, result in by_rate.items():
-    record_score(f"table_1.{fs}hz", y_quarter, result.chances["test"] > 0.2, quarter)
-outputs = {f"{fs}hz": as_numbers(result.chances["test"] > 0.2) for fs, result in by_rate.items()}
-person = np.unique(quarter, return_inverse=True)[1]
-run.keep("paper_protocol", {"person": person, "labels": as_numbers(y_quarter)} | outputs)
-thresholds = np.arange(1, 50) / 50
-curve = [
-    challenge_scores.score(y_quarter, by_rate[100].chances["test"] > value) for value in thresholds
-]
-run.keep("paper_protocol.curves", by_rate[100].curves)
+def keep_truth(name, recordings):
+    person = np.unique(recordings.people, return_inverse=True)[1]
+    run.keep(name, {"person": person, "labels": as_numbers(recordings.labels)})
+
+
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
+y_quarter, thresholds = quarter.labels, np.arange(1, 50) / 50
+keep_truth("paper_protocol", quarter)
+for name, said in (("full", of_quarter > 0.2), ("all_classes", np.ones_like(y_quarter))):
+    record_score(f"{name}.paper_protocol.score", y_quarter, said, quarter.people)
+    run.keep(f"{name}.paper_protocol", as_numbers(said))
+curve = [challenge_scores.score(y_quarter, of_quarter > value) for value in thresholds]
+run.keep("paper_protocol.curves", stored.curves_)
 run.keep("paper_protocol.thresholds", {"threshold": thresholds, "score": curve})
-run.record("paper_protocol.score", run["table_1.100hz"])
-run.record("paper_protocol.loss", by_rate[100].curves[:, 1].min())
-run.record("paper_protocol.epochs", len(by_rate[100].curves))
+run.record("paper_protocol.score", run["full.paper_protocol.score"])
+run.record("paper_protocol.loss", stored.curves_[:, 1].min())
+run.record("paper_protocol.epochs", len(stored.curves_))
 run.record("paper_protocol.best_threshold", thresholds[np.argmax(curve)])
 run.table(
-    {f"score at {fs} Hz": f"table_1.{fs}hz" for fs in (50, 100, 150)}
-    | {
-        "held-out loss at 100 Hz": "paper_protocol.loss",
+    {
+        "score": "full.paper_protocol.score",
+        "… of saying all 24 classes": "all_classes.paper_protocol.score",
+        "held-out loss": "paper_protocol.loss",
         "best threshold": "paper_protocol.best_threshold",
         "epochs": "paper_protocol.epochs",
     },
-    "The paper's Table 1 and section 3.2. The paper had all the sources, and the full width.",
+    "VGG-ECG at full width, beside section 3.2 of the paper, which had all the sources.",
     ".3g",
 )
 
@@ -387,41 +382,70 @@ show(
         0.2,
     ),
     "Our versions of the paper's Figures 2 and 3. The dashed line is its threshold.",
-    alt="Two losses fall together; the score peaks at a low threshold and then falls steadily",
+    alt="Two losses fall together until the held-out one levels; the score peaks at a low threshold",
     recorded=True,
 )
-say(
-    "**We get the paper's number**, with an eighth of its width and a quarter of its "
-    f"recordings: the recorded score is {reference['paper_protocol.score']:.3f}. One source is "
-    "an easier task than all of them, so the closeness is partly luck. The loss was still "
-    f"falling when our cap of {reference['paper_protocol.epochs'].value:.0f} epochs ended the "
-    "run. The held-out loss lies below the training loss because dropout is on only in "
-    "training. A low threshold is best, as the paper found, since the score forgives a false "
-    "alarm more than a miss.\n\n"
-    "We do not see its fall at 50 Hz: our three scores lie within "
-    f"{reference['table_1.150hz'].value - reference['table_1.50hz'].value:.2f} of each other. "
-    "And our 150 Hz is not the paper's. Resampling cannot bring back what a signal stored at "
-    "100 Hz has lost. It only makes each convolution span less time, so that is all that this "
-    "row tests."
-)
+say("@PROTOCOL")
 
 # %% [markdown]
-# Move the threshold on this page's network, and watch what it says.
+# Move the threshold, and watch what the network says.
 
 
 # %%
 def draw_threshold(threshold=0.2):
-    said = by_rate[100].chances["test"] > threshold
+    said = of_quarter > threshold
     both = {"labelled": y_quarter.mean(axis=0), "said": said.mean(axis=0)}
     both = {title: dict(zip(CLASSES, 100 * share, strict=True)) for title, share in both.items()}
     show(
         lead_plots.by_class(both, "share of recordings (%)", ylim=(-3, 103)),
-        f"This page's network at a threshold of {threshold:.2f}, where it scores {challenge_scores.score(y_quarter, said):.2f}.",
-        alt="For each class, how often it is a label and how often it is said; rare classes are never said",
+        f"This page's recordings at a threshold of {threshold:.2f}, where the score is {challenge_scores.score(y_quarter, said):.2f}.",
+        alt="For each class, how often it is a label and how often it is said; several are said more often than they occur",
     )
 
 
 explore(draw_threshold, threshold=(0.02, 0.9, 0.02))
+
+# %% [markdown]
+# ### The rate
+#
+# The paper's Table 1 has a far lower score at 50 Hz than at 100. Its input is always 3,000 samples,
+# so the rate also decides how much of it is padding: five sixths of a ten-second recording at 50 Hz,
+# two thirds at 100, and half at 150. We train narrow networks on the input as printed, and again
+# without the padding.
+
+# %%
+from ecglib.papers.sallem.trials import Trial, run_trials
+
+if all_sources:
+    pool = scored(load_recordings(run.source, "challenge-2020", ["*"])[0])
+    held_out = random_quarter(len(pool), seed)
+
+inputs = {f"table_1.{fs}hz": (fs, 3000) for fs in rates_hz}
+inputs |= {f"unpadded.{fs}hz": (fs, 10 * fs) for fs in unpadded_hz}
+trials = {}
+for name, shape in inputs.items():
+    train, test = (pool[rows].at(*shape).stored() for rows in (~held_out, held_out))
+    trials[name] = Trial(VggEcg(width, epochs, random_state=seed), train, test, {"test": test})
+by_rate = run_trials(trials, resume)
+
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
+keep_truth("table_1", pool[held_out])
+y_rates, people = pool[held_out].labels, pool[held_out].people
+said = {name: result.chances["test"] > 0.2 for name, result in by_rate.items()}
+for name, result in by_rate.items():
+    record_score(name, y_rates, said[name], people)
+    run.keep(name, {"outputs": as_numbers(said[name]), "curves": result.curves})
+for kind in ("table_1", "unpadded"):
+    if {f"{kind}.100hz", f"{kind}.50hz"} <= said.keys():
+        pair = said[f"{kind}.100hz"], said[f"{kind}.50hz"]
+        run.record(f"{kind}.lead", challenge_scores.score_lead(y_rates, *pair, people))
+rates = {"50 Hz": "50hz", "100 Hz": "100hz", "150 Hz": "150hz", "100 Hz less 50 Hz": "lead"}
+run.grid(
+    {"padded to 3,000 samples": "table_1", "without padding": "unpadded"},
+    rates,
+    "The score of narrow networks at each rate, beside the paper's Table 1.",
+)
+say("@RATES")
 
 # %% [markdown]
 # ### The first phase
@@ -460,13 +484,22 @@ kept = {
     "person": np.unique(nine.people[rows], return_inverse=True)[1],
     "labels": as_numbers(y_nine[rows]),
 }
+said = {}
 for arm in arms:
     chances = np.concatenate([first_phase[arm, k].chances["test"] for k in range(folds_run)])
-    said = (chances > 0.5) | (chances == chances.max(axis=1, keepdims=True))
-    kept[arm] = as_numbers(said)
-    for name, value in challenge_scores.beta_scores(y_nine[rows], said, nine.people[rows]).items():
+    said[arm] = (chances > 0.5) | (chances == chances.max(axis=1, keepdims=True))
+    kept[arm] = as_numbers(said[arm])
+    scores = challenge_scores.beta_scores(y_nine[rows], said[arm], nine.people[rows])
+    for name, value in scores.items():
         run.record(f"first_phase.{arm}.{name}", value)
+if {"padding", "repetition"} <= said.keys():
+    pair = said["padding"], said["repetition"]
+    run.record(
+        "first_phase.lead", challenge_scores.beta_lead(y_nine[rows], *pair, nine.people[rows])
+    )
 run.keep("first_phase", kept)
+
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
 run.grid(
     {
         "padding": "first_phase.padding",
@@ -476,113 +509,113 @@ run.grid(
     {"F2": "f2", "G2": "g2", "geometric mean": "gm"},
     "The first phase. The paper's rows are on CPSC, and ours on PTB-XL, so compare within a run.",
 )
-say(
-    "Our scores are far below the paper's. Our recordings are shorter than CPSC's, and "
-    "our narrow network has a small training set and few epochs, so this is no test of its "
-    "figure. Within our run, **repetition beats padding**, "
-    f"{reference['first_phase.repetition.gm'].value:.2f} against "
-    f"{reference['first_phase.padding.gm'].value:.2f}, which is the other way round from the "
-    "paper. Our guess is that a mean over time, which is our own last step, is diluted by "
-    "zeros. Class weights did not help: without them, padding scores "
-    f"{reference['first_phase.unweighted.gm'].value:.2f}."
-)
+say("@FIRST")
 
 # %% [markdown]
 # ## New people, and a new hospital
 #
-# Now the three jobs go to different people. We train on folds 1 to 4, stop by fold 9, and test on
-# the rest. The paper says that residual layers, a low-pass filter, normalisation and thresholds by
-# class did not help, and we try each. We also train the plain network with another seed, to see how
-# much difference chance alone makes.
+# Now the three jobs go to different people. The second stored network learned from folds 1 to 4, and
+# was stopped by fold 9. We test it on the rest.
+#
+# One class needs care. PTB-XL marks early ventricular beats with a code that the Challenge does not
+# score, although they are the same finding as its class PVC. Every model below learns PVC from that
+# code. The tests keep the Challenge's labels, so in PTB-XL and CPSC saying PVC counts as a mistake,
+# for all models alike.
 
 # %%
 train, watch = scored(parts["train"]), scored(parts["fold9"])
+y_train = encode(train.table["codes"], LEARNED)
 tests = {name: parts[name] for name in ("fold9", "fold10", "chapman", "other")}
-for_vgg = {name: at_rate(part, 100) for name, part in tests.items()}
-trials = {}
-for name in ["vgg", *variants]:
-    change = {"vgg": {}, "another_seed": {"random_state": seed + 1}}.get(name, {name: True})
-    model = VggEcg(width, epochs, random_state=seed).set_params(**change)
-    trials[name] = Trial(model, at_rate(train, 100), at_rate(watch, 100), for_vgg)
-vggs = run_trials(trials, resume)
-
-# %%
 labels = {part: recordings.labels for part, recordings in tests.items()}
-outputs = {name: {part: vgg.chances[part] > 0.2 for part in tests} for name, vgg in vggs.items()}
 
-own = challenge_scores.thresholds_by_class(labels["fold9"], vggs["vgg"].chances["fold9"])
-outputs["by_class"] = {part: vggs["vgg"].chances[part] > own for part in tests}
+full = run.network("twelve_lead.folds")
+of_full = {part: full.predict_proba(recordings) for part, recordings in tests.items()}
+outputs = {"full": {part: of_full[part] > 0.2 for part in tests}}
+outputs["all_classes"] = {part: np.ones_like(labels[part]) for part in tests}
 
 # %% jupyter={"source_hidden": true} tags=["remove-input"]
 from ecglib.papers.sallem import hospital_shift
 
 places = {part: titles[part] for part in ("fold10", "chapman", "other")}
-by_source = {"cpsc": "[AQ]\\d+$", "georgia": "E\\d+$"}
-sources = {
-    name: tests["other"].table["record"].str.contains(pattern).to_numpy()
-    for name, pattern in by_source.items()
+sources = {part: (part, slice(None)) for part in places} | {
+    name: ("other", tests["other"].table["record"].str.contains(pattern).to_numpy())
+    for name, pattern in (("cpsc", "[AQ]\\d+$"), ("georgia", "E\\d+$"))
 }
+where = {"PTB-XL 10": "fold10", "Chapman": "chapman", "CPSC": "cpsc", "Georgia": "georgia"}
+scores = {title: f"{source}.score" for title, source in where.items()}
 for part in places:
-    person = np.unique(tests[part].people, return_inverse=True)[1]
-    run.keep(part, {"person": person, "labels": as_numbers(labels[part])})
+    keep_truth(part, tests[part])
 
 
-def record_outputs(name, chances=None):
-    for part in places:
-        y, said, people = labels[part], outputs[name][part], tests[part].people
-        record_score(f"{name}.{part}.score", y, said, people)
-        run.keep(f"{name}.{part}", as_numbers(said))
-        if chances is not None:
-            run.record(
-                f"{name}.{part}.macro_auc", challenge_scores.macro_auc(y, chances[part], people)
-            )
-            run.keep(
-                f"{name}.{part}.classes", hospital_shift.by_class(y, chances[part], said).to_dict()
-            )
-    for source, rows in sources.items():
-        record_score(f"{name}.{source}.score", y[rows], said[rows], people[rows])
+def record_lead(name, ours, theirs):
+    for source, (part, rows) in sources.items():
+        pair = outputs[ours][part][rows], outputs[theirs][part][rows]
+        lead = challenge_scores.score_lead(labels[part][rows], *pair, tests[part].people[rows])
+        run.record(f"{name}.{source}.score", lead)
 
 
 # %% jupyter={"source_hidden": true} tags=["remove-input"]
-for name in outputs:
-    record_outputs(name, vggs["vgg"].chances if name == "vgg" else None)
-where = {title: part for part, title in places.items()} | {
-    "… CPSC alone": "cpsc",
-    "… Georgia alone": "georgia",
-}
+def record_outputs(name, chances=None):
+    for source, (part, rows) in sources.items():
+        y, said, people = labels[part][rows], outputs[name][part][rows], tests[part].people[rows]
+        record_score(f"{name}.{source}.score", y, said, people)
+        if source in places:
+            run.keep(f"{name}.{part}", as_numbers(said))
+        if source in places and chances is not None:
+            auc = challenge_scores.macro_auc(y, chances[part], people)
+            run.record(f"{name}.{part}.macro_auc", auc)
+            classes = hospital_shift.by_class(y, chances[part], said)
+            run.keep(f"{name}.{part}.classes", classes.to_dict())
+
+
+record_outputs("full", of_full)
+record_outputs("all_classes")
 run.table(
-    {title: f"vgg.{part}.score" for title, part in where.items()},
-    "VGG-ECG's score on each test set.",
+    {title: f"full.{name}" for title, name in scores.items()}
+    | {f"saying all classes: {title}": f"all_classes.{name}" for title, name in scores.items()},
+    "The score of VGG-ECG at full width on each test set, and of the trivial baseline.",
 )
+say("@NEW")
+
+# %% [markdown]
+# ### What did not help the authors
+#
+# The paper says that residual layers, a low-pass filter, normalisation and thresholds by class did
+# not help. We try the first three on narrow networks, and train the plain one with another seed to
+# see how much difference chance alone makes. Thresholds need no training, so we fit those for the
+# full network, on fold 9.
+
+# %%
+alike = {name: part.at(100, min(3000, 100 * longest_s)).stored() for name, part in tests.items()}
+shape, trials = (100, alike["fold9"].samples), {}
+for name in ["vgg", *variants]:
+    change = {"vgg": {}, "another_seed": {"random_state": seed + 1}}.get(name, {name: True})
+    model = VggEcg(width, epochs, random_state=seed).set_params(**change)
+    trials[name] = Trial(model, train.at(*shape).stored(), watch.at(*shape), alike, LEARNED)
+vggs = run_trials(trials, resume)
+outputs |= {name: {part: vgg.chances[part] > 0.2 for part in tests} for name, vgg in vggs.items()}
+
+own = challenge_scores.thresholds_by_class(labels["fold9"], of_full["fold9"])
+outputs["by_class"] = {part: of_full[part] > own for part in tests}
+
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
+record_outputs("vgg", vggs["vgg"].chances)
+for name in (*variants, "by_class"):
+    record_outputs(name)
+    record_lead(f"{name}.lead", name, "full" if name == "by_class" else "vgg")
 changes = {
-    "as in the paper": "vgg",
     "another seed": "another_seed",
     "residual layers": "residual",
     "low-pass at 30 Hz": "low_pass",
     "normalised leads": "normalise",
-    "thresholds by class": "by_class",
+    "thresholds by class, at full width": "by_class",
 }
-
-# %% jupyter={"source_hidden": true} tags=["remove-input"]
-run.grid(
-    changes,
-    {title: f"{part}.score" for part, title in places.items()},
-    "The score after each change.",
+run.table(
+    {"the narrow network's score": "vgg.fold10.score"}
+    | {f"gain from {title}": f"{name}.lead.fold10.score" for title, name in changes.items()},
+    "What each change adds in fold 10. An interval covers the draw of people, but not of seeds.",
 )
-say(
-    f"**It holds for new people**, at {reference['vgg.fold10.score'].value:.2f} in the "
-    "recorded run. Most patients in PTB-XL have one recording, so the paper's split had "
-    "little to leak. **It does not hold at a new hospital:** Chapman gives "
-    f"{reference['vgg.chapman.score'].value:.2f}.\n\n"
-    "The paper is right about its four changes, as far as one run of each can tell. Residual "
-    "layers do worse here, and the filter and normalisation gain nothing. Thresholds by class "
-    f"add {reference['by_class.fold10.score'].value - reference['vgg.fold10.score'].value:.2f} "
-    "in fold 10. But another seed alone moves the score by "
-    f"{abs(reference['another_seed.fold10.score'].value - reference['vgg.fold10.score'].value):.2f} "
-    "there, and by "
-    f"{abs(reference['another_seed.chapman.score'].value - reference['vgg.chapman.score'].value):.2f} "
-    "at Chapman."
-)
+say("@VARIANTS")
 
 # %% [markdown]
 # ### What a reader measures
@@ -615,6 +648,69 @@ assert np.isclose(np.degrees(np.arctan2(down, left)), axis_degrees(qrs))
 
 measured = {name: part.measured() for name, part in (tests | {"train": train}).items()}
 
+# %% [markdown]
+# ### How good is the yardstick?
+#
+# In the [Lobachevsky database](../manual/references.md#data), `ludb`, cardiologists marked where each
+# wave starts and ends in each lead. As the truth we take the median over the beats, from the 10th
+# percentile of the leads' starts to the 90th of their ends.
+#
+# The library has two sets of landmarks. The models' features use the plain ones drawn above.
+# `measure_waves`, whose figures [a report](../manual/report.md) shows, has finer ones, which were tuned on
+# the odd-numbered records. We score both on the even-numbered ones, beside NeuroKit2. That marks one
+# lead at a time, so we take its median lead. We also give it what we gave our own: for each
+# interval, the odd records choose between two of its methods and between the median and nearly the
+# longest lead, and its bias on them is taken off.
+
+# %%
+from importlib.util import find_spec
+
+from ecglib.papers.sallem.interval_errors import INTERVALS, ludb_intervals
+
+marked = {}
+if ludb and not run.source.simulated:
+    marked = ludb_intervals(peer=bool(find_spec("neurokit2")), resume=resume)
+
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
+from ecglib.evaluation.intervals import mean, pooled_auc, ratio
+
+run.keep("ludb", {name: table.round(2).to_dict("list") for name, table in marked.items()})
+for name in INTERVALS if marked else ():
+    found = pd.DataFrame({method: table[name] for method, table in marked.items()}).dropna()
+    errors, interval = found.sub(found.pop("truth"), axis=0), name.removesuffix("_ms")
+    run.record(f"ludb.{interval}_records", len(errors))
+    for method, error in errors.items():
+        prefix = f"ludb.{method}.{interval}".replace(".ours", "")
+        run.record(f"{prefix}_mae_ms", mean(error.abs(), errors.index))
+        run.record(f"{prefix}_bias_ms", mean(error, errors.index))
+        if method != "ours":
+            run.record(
+                f"{prefix}_excess_ms", mean(error.abs() - errors["ours"].abs(), errors.index)
+            )
+
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
+methods = {
+    "the models' features": "ludb.features",
+    "NeuroKit2": "ludb.neurokit",
+    "NeuroKit2, tuned": "ludb.neurokit_tuned",
+    "measure_waves": "ludb",
+}
+errors = {
+    interval: {
+        title: f"{reference.metrics.get(f'{prefix}.{interval.lower()}_mae_ms', np.nan):.1f}"
+        for title, prefix in methods.items()
+    }
+    for interval in ("PR", "QRS", "QTc")
+}
+show_table(
+    pd.DataFrame(errors),
+    "Recorded reference run. Mean absolute errors in ms, on the even records for which every method gives a figure.",
+)
+say("@LUDB")
+
+# %% [markdown]
+# ### Labels against measurements
+
 # %% jupyter={"source_hidden": true} tags=["remove-input"]
 habits = {}
 for title, name, column, edges in (
@@ -645,14 +741,29 @@ show(
 # bradycardia" at Chapman. In PTB-XL it is nearly always "sinus rhythm", and the line falls near 50.
 # PTB-XL also calls the axis deviated well before −30°. Neither hospital is wrong. But a network
 # that has learned one's habits is marked wrong at the other.
+#
+# Not every such habit is a doctor's. The Challenge made its label "sinus rhythm" from two of PTB-XL's
+# statements: the rhythm `SR`, and the verdict `NORM`, a normal ECG.
+
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
+from ecglib.data import _ptb_xl
+
+if not run.source.simulated:
+    stated = _ptb_xl.records_named(tests["fold10"].table["record"].tolist())["statements"]
+    only_norm = stated.map(lambda said: "NORM" in said and "SR" not in said).to_numpy()
+    sinus, slow = (labels["fold10"][:, CLASSES.index(name)] for name in ("NSR", "SB"))
+    slow_sinus = sinus & (measured["fold10"]["rhythm.rate_bpm"] < 60).to_numpy()
+    for name, rows in (("sinus", sinus), ("slow_sinus", slow_sinus), ("bradycardia", slow)):
+        run.record(f"only_norm.{name}", mean(only_norm[rows], tests["fold10"].people[rows]))
+say("@MAPPING")
 
 # %% [markdown]
 # ### Taking the drop apart
 #
 # We walk from fold 10 to Chapman in steps, and score the same network after each.
 #
-# 1. **Labelling habits.** Keep fold 10's recordings, but label their rate and axis by the textbook,
-#    and drop the classes that Chapman never uses.
+# 1. **Labelling habits.** Keep fold 10's recordings, but label their rate and axis as Chapman does,
+#    with one name for a sinus rhythm and the textbook's limits. Drop the classes that Chapman never uses.
 # 2. **Prevalence.** Give those recordings weights, so that each class is as common as in Chapman.
 # 3. **Signals.** From the other end: filter Chapman's recordings so that their typical spectrum is
 #    PTB-XL's, lead by lead. That evens out the recorders' gain and filters.
@@ -668,16 +779,11 @@ relabelled = by_the_book(labels["fold10"], measured["fold10"]) & labels["chapman
 counts_as = hospital_shift.weights_for_prevalence(relabelled, like=labels["chapman"])
 
 home, away = tests["fold9"].array(), tests["chapman"].array()
-matched = [
-    to_length(x, for_vgg["chapman"].samples) for x in hospital_shift.with_spectrum_of(away, home)
-]
-network = with_weights(build_vgg(len(matched[0]), width=width), vggs["vgg"].weights)
-said_matched = predict_in_batches(network, len(away), np.array(matched).__getitem__) > 0.2
+matched = hospital_shift.with_spectrum_of(away, home)
+said_matched = predict_in_batches(full.network_, len(away), matched.__getitem__) > 0.2
 
 # %% jupyter={"source_hidden": true} tags=["remove-input"]
-from ecglib.evaluation.intervals import ratio
-
-said, people = outputs["vgg"]["fold10"], tests["fold10"].people
+said, people = outputs["full"]["fold10"], tests["fold10"].people
 record_score("drop.habits", relabelled, said, people)
 run.record(
     "drop.prevalence",
@@ -693,6 +799,8 @@ run.keep(
         "matched": as_numbers(said_matched),
     },
 )
+
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
 show(
     lead_plots.spectra(
         {
@@ -706,37 +814,20 @@ show(
 )
 run.table(
     {
-        "fold 10": "vgg.fold10.score",
+        "fold 10": "full.fold10.score",
         "… with other labelling habits": "drop.habits",
         "… and Chapman's prevalence": "drop.prevalence",
         "Chapman, with PTB-XL's spectrum": "drop.matched",
-        "Chapman": "vgg.chapman.score",
+        "Chapman": "full.chapman.score",
     },
     "VGG-ECG's score on the way from one hospital to the other.",
 )
-say(
-    "**Labelling habits do the most.** The same recordings and the same outputs score "
-    f"{reference['vgg.fold10.score'].value - reference['drop.habits'].value:.2f} less when "
-    "only the names change. That is more than the whole drop. **Prevalence** gives "
-    f"{reference['drop.prevalence'].value - reference['drop.habits'].value:.2f} of it back: "
-    "Chapman has more of the abnormal rhythms, on which the idle answer is easy to beat. "
-    "Those two steps land within "
-    f"{abs(reference['vgg.chapman.score'].value - reference['drop.prevalence'].value):.2f} of "
-    "the true score at Chapman.\n\n"
-    "That leaves little for the **signals**. The spectra are alike, and matching them makes "
-    "the score worse, by "
-    f"{reference['vgg.chapman.score'].value - reference['drop.matched'].value:.2f}. Our guess "
-    "is that the filter distorts more than it mends, since the spectra also differ in the "
-    "patients' heart rates. The steps would have other sizes in another order, and the "
-    f"weights leave the equivalent of only {reference['drop.effective_recordings'].value:.0f} "
-    "recordings."
-)
+say("@DROP")
 
 # %% [markdown]
 # ## Doing better
 #
-# The trivial baseline is built into the score: it is 0. Next come the textbook's definitions, with
-# no learning at all.
+# Above the trivial baselines come the textbook's definitions, with no learning at all.
 #
 # | Diagnosis | Definition |
 # |---|---|
@@ -768,7 +859,7 @@ from ecglib.papers.sallem.our_classifiers import boosted_chances, small_network,
 
 asked = pd.concat([measured[part] for part in tests])
 ends = np.cumsum([len(part) for part in tests.values()])[:-1]
-answers = boosted_chances(measured["train"], train.labels, asked, trees, seed)
+answers = boosted_chances(measured["train"], y_train, asked, trees, seed)
 chances = {"trees": dict(zip(tests, np.split(answers, ends), strict=True))}
 
 # %% [markdown]
@@ -784,18 +875,12 @@ chances = {"trees": dict(zip(tests, np.split(answers, ends), strict=True))}
 #   faster.
 # - **Attention.** Its mean over time is weighted, by weights that it learns to give each moment.
 #
-# It is asked about four crops of each recording. We then average the networks' probabilities with
-# the trees', since the two make different mistakes.
+# Two copies are stored, which learned from the same recordings and labels as VGG-ECG. Each is asked
+# about four crops of a recording. We then average their probabilities with the trees', since the two make different mistakes.
 
 # %%
-from ecglib.papers.sallem.our_network import CropNetwork, build_resnet, cleaned
-
-trials = {
-    n: Trial(CropNetwork(our_width, our_blocks, our_epochs, seed + n), train, watch, tests)
-    for n in range(our_networks)
-}
-networks = run_trials(trials, resume)
-chances["resnet"] = {p: np.mean([n.chances[p] for n in networks.values()], axis=0) for p in tests}
+networks = [run.network(f"twelve_lead.ours.{n}") for n in range(OUR_NETWORKS)]
+chances["resnet"] = {p: np.mean([n.predict_proba(tests[p]) for n in networks], 0) for p in tests}
 chances["best"] = {p: (chances["trees"][p] + chances["resnet"][p]) / 2 for p in tests}
 
 # %% [markdown]
@@ -816,84 +901,86 @@ for bet in (["NSR"], ["SB"], ["NSR", "SB"]):
 # argument `textbook` is the share of draws in which it labels the rate and the axis by the
 # textbook; in the others it keeps the habits that it learned from PTB-XL.
 #
-# At PTB-XL we know the habits, so that share is 0. At any other hospital we have no labels to learn
-# them from, so it is a half. **The model is thus told one thing about a recording: whether it is
-# from the hospital it was trained at.** For comparison, we also use each share on every test set
-# alike.
+# That way of labelling is the textbook's, but it is also **Chapman's own convention**, and we knew
+# as much when we wrote the rule. So its gain at Chapman is no surprise, and CPSC and Georgia are the
+# better test of it. A model cannot know who will label a recording, so our headline uses **one rule
+# for every hospital**: a share of a half, which we call the *hedge*.
+#
+# The rule is no part of a network. It takes anyone's probabilities, so VGG-ECG gets it too, and we
+# can tell what the better probabilities add from what the rule adds.
 #
 # Last, we fit a small network on the measurements alone. It is the one that [`ecgbook
 # report`](../lessons/03_your_own_recording.ipynb) ships, because it needs no Keras.
 
 # %%
-small = small_network(measured["train"], train.labels, seed)
+small = small_network(measured["train"], y_train, seed)
 chances["shipped"] = {part: stored_chances(small, measured[part]) for part in tests}
+chances["vgg_same_rule"] = of_full
 
-textbook = {"fold10": 0, "chapman": 0.5, "other": 0.5}
+textbook = 0.5
 for name, said in chances.items():
-    outputs[name] = {p: decide(said[p], measured[p], share) for p, share in textbook.items()}
-for name, share in (("home_habits", 0), ("both_habits", 0.5), ("textbook_habits", 1)):
-    outputs[name] = {p: decide(chances["best"][p], measured[p], share) for p in textbook}
+    outputs[name] = {p: decide(said[p], measured[p], textbook) for p in places}
+
+# %%
 outputs["threshold"] = {part: chances["best"][part] > 0.2 for part in places}
+for name, share in (("home_habits", 0), ("textbook_habits", 1)):
+    for prefix, said in (("", chances["best"]), ("vgg_", of_full)):
+        outputs[prefix + name] = {p: decide(said[p], measured[p], share) for p in places}
 
 # %% jupyter={"source_hidden": true} tags=["remove-input"]
-for name in ("definitions", "threshold", "home_habits", "both_habits", "textbook_habits", *chances):
+rules = {  # the outputs of VGG-ECG, and ours
+    "a threshold of 0.2": ("full", "threshold"),
+    "bet on PTB-XL's habits": ("vgg_home_habits", "home_habits"),
+    "hedge": ("vgg_same_rule", "best"),
+    "bet on Chapman's habits": ("vgg_textbook_habits", "textbook_habits"),
+}
+for name in sorted(outputs.keys() - {"full", "all_classes", "by_class", *vggs}):
     record_outputs(name, chances.get(name))
+for theirs, ours in rules.values():
+    record_lead(f"{ours}.lead", ours, theirs)
+record_lead("hedge.lead", "vgg_same_rule", "full")
+record_lead("networks.lead", "best", "trees")
+for source in sources:
+    run.record(f"both_habits.{source}.score", run[f"best.{source}.score"])
+pvc, people = CLASSES.index("PVC"), tests["chapman"].people
+for name, said in (("best", chances["best"]), ("full", of_full)):
+    if (has := labels["chapman"][:, pvc]).any():
+        run.record(f"{name}.chapman.pvc_auc", pooled_auc(has, said["chapman"][:, pvc], people))
+
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
+by_place = {
+    title: {
+        rule: [reference[f"{name}.{source}.score"] for name in pair] for rule, pair in rules.items()
+    }
+    for title, source in where.items()
+}
+blind = {title: reference[f"all_classes.{name}"].value for title, name in scores.items()}
+show(
+    lead_plots.rules(by_place, ["VGG-ECG at full width", "our trees and networks"], blind),
+    "The network and the rule, apart. The dotted line is the score of saying all 24 classes.",
+    alt="Four test sets and four rules. The rule moves both models alike, and most at Chapman",
+    recorded=True,
+)
+run.table(
+    {title: f"best.lead.{name}" for title, name in scores.items()},
+    "How far our model is ahead of VGG-ECG when both hedge, with both scored on the same draws of people.",
+)
+
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
 learners = {
-    "VGG-ECG": "vgg",
+    "definitions alone": "definitions",
+    "VGG-ECG": "vgg_same_rule",
     "trees": "trees",
     "our networks": "resnet",
     "both: our best": "best",
     "the small shipped network": "shipped",
 }
-scores = {title: f"{part}.score" for part, title in places.items()}
 run.grid(
-    {"definitions alone": "definitions"} | learners,
+    learners,
     scores | {f"AUC, {places[part]}": f"{part}.macro_auc" for part in ("fold10", "chapman")},
-    "The Challenge score, and the mean AUC of the classes with five cases or more.",
+    "The Challenge score, and the mean AUC of the classes with five cases or more. Every model that learns uses the hedge.",
 )
-run.table(
-    {f"score, {title}": f"best.{part}.score" for title, part in where.items()}
-    | {f"AUC, {title}": f"best.{part}.macro_auc" for part, title in places.items()},
-    "Our best, with intervals.",
-)
-
-# %% jupyter={"source_hidden": true} tags=["remove-input"]
-run.grid(
-    {
-        "a threshold of 0.2": "threshold",
-        "bet on PTB-XL's habits": "home_habits",
-        "bet on both": "both_habits",
-        "bet on the textbook's": "textbook_habits",
-    },
-    scores,
-    "The same probabilities, turned into outputs in four ways. Our best is the second way at PTB-XL, and the third elsewhere.",
-)
-say(
-    f"Our best scores **{reference['best.fold10.score']:.3f} on new people**, and "
-    f"**{reference['best.chapman.score']:.3f} at Chapman**, in the recorded run. The trees do "
-    "most of the work; the networks add little to them. At CPSC and Georgia it gains less, "
-    f"and reaches {reference['best.other.score'].value:.2f}.\n\n"
-    "The last table shows where the repair comes from. With a plain threshold, our better "
-    f"probabilities score only {reference['threshold.chapman.score'].value:.2f} at Chapman. "
-    "**Nearly all the gain there is from not trusting PTB-XL's habits.** The definitions "
-    f"alone, with no learning, score {reference['definitions.chapman.score'].value:.2f} at "
-    f"Chapman and {reference['definitions.fold10.score'].value:.2f} in fold 10. One rule for "
-    "every hospital, the bet on both, scores "
-    f"{reference['both_habits.fold10.score'].value:.3f} in fold 10. The pure textbook would do "
-    "better still at Chapman, but only its labels can tell us so, and we may not choose by "
-    "them."
-)
-
-# %% [markdown]
-# **How often were the tests scored?** We compared about 25 variants, all on fold 9. An early run of
-# this page then scored a sixth of fold 10 and a fifth of Chapman. After it we made one change, on
-# the evidence of fold 9: the textbook's share at PTB-XL went from a half to 0, which leaves
-# Chapman's outputs as they were. The whole test sets were scored once, by the recorded run; every
-# quick run scores those same parts again. We did know from the start that sinus rhythm is a rare
-# label at Chapman, and that led us to think about habits. So Chapman is a kinder test than a
-# hospital of which we knew nothing.
-#
-# These sets are not the Challenge's hidden test, so our scores cannot be ranked among its teams.
+say("@BEST")
 
 # %% [markdown]
 # ### By class, and calibration
@@ -903,7 +990,7 @@ say(
 
 # %% jupyter={"source_hidden": true} tags=["remove-input"]
 curves = {}
-for title, said in (("VGG-ECG", vggs["vgg"].chances), ("our best", chances["best"])):
+for title, said in (("VGG-ECG", of_full), ("our best", chances["best"])):
     curves[title] = {
         name: hospital_shift.share_by_bin(said[part].ravel(), labels[part].ravel())
         for part, name in places.items()
@@ -915,7 +1002,8 @@ aucs = {
     for title, name, part in (
         ("ours", "best", "fold10"),
         ("ours", "best", "chapman"),
-        ("VGG-ECG", "vgg", "fold10"),
+        ("VGG-ECG", "full", "fold10"),
+        ("VGG-ECG", "full", "chapman"),
     )
 }
 show(
@@ -964,7 +1052,9 @@ show(
 # falls. This is called **occlusion**.
 
 # %%
-network = with_weights(build_resnet(24, our_width, our_blocks), networks[0].weights)
+from ecglib.papers.sallem.our_network import cleaned
+
+network = networks[0].network_
 
 
 def occlusion(crop, name):
@@ -1028,8 +1118,8 @@ show(
 #
 # ## Exercises
 #
-# **1. A one-line change.** Where `textbook` is set, give `"fold10"` a share of 0.5, and run the
-# cells from there to the next tables. Which scores move, and why do the AUCs not?
+# **1. A one-line change.** Where `textbook` is set, make it 0.25, and run the cells from there
+# to the next tables. Which scores move, and why do the AUCs not?
 #
 # **2. Saying everything.** The score forgives false alarms. What does it give to a model that says
 # all 24 classes of every recording? Use `challenge_scores.score`, which takes two tables of True and
@@ -1054,7 +1144,6 @@ def score_of_everything(y):
 
 
 check_answer(score_of_everything(encode(truth)), expected, hint)
-say(f"At this page's Chapman it scores {score_of_everything(labels['chapman']):.2f}.")
 
 # %% [markdown]
 # **3. A hospital's own line.** Given rates and whether each has the label "sinus bradycardia", find

@@ -74,7 +74,7 @@ def challenge_codes(statements: set[str], axis: str) -> tuple[str, ...]:
 
 
 def records() -> pd.DataFrame:
-    """Each record's ``path``, ``person``, ``statements`` and ``codes``, by its name in the Challenge."""
+    """Each record's ``path``, ``person``, ``statements`` and ``codes``, by its name."""
     path = fetch("ptb-xl", [PATIENTS]) / PATIENTS
     return _read(path, path.stat().st_mtime_ns)
 

@@ -63,9 +63,7 @@ class Tally:
         In the mean, a class that is never predicted has a predictive value of zero. The mean
         of the sensitivities is also called the balanced accuracy.
         """
-        if label is None:
-            return mean_score([self], name)
-        values = class_scores(self._draws())[name][:, self.classes.index(label)]
+        values = _score_draws(self, name, label)
         return Estimate.from_draws(values[0], values[1:])
 
     def weighted(self, name: str) -> Estimate:
@@ -113,19 +111,38 @@ class Tally:
         return np.tensordot(observed_and_resampled(groups), self.counts, axes=1)
 
 
-def score_gain(ours: Tally, theirs: Tally, name: str) -> Estimate:
-    """How far one model's mean score over the classes is above another's, on the same draws."""
+def score_gain(ours: Tally, theirs: Tally, name: str, label: Any = None) -> Estimate:
+    """How far one model's score is above another's, on the same draws of people.
+
+    The score is that of the class ``label``, or else the mean over the classes.
+    """
     same_rows = np.array_equal(ours.counts.sum(axis=2), theirs.counts.sum(axis=2))
     if not (same_rows and (ours.people, ours.classes) == (theirs.people, theirs.classes)):
         raise ValueError("A paired difference needs two tallies of the same people and rows.")
-    values = _mean_draws([ours], name) - _mean_draws([theirs], name)
+    values = _score_draws(ours, name, label) - _score_draws(theirs, name, label)
     return Estimate.from_draws(values[0], values[1:])
+
+
+def score_by_person(counted: Tally, name: str, label: Any, fewest: int) -> pd.Series:
+    """One class's score in each person who has ``fewest`` rows of it or more.
+
+    Their mean counts every such person once, where a pooled score follows whoever has most rows.
+    """
+    column = counted.classes.index(label)
+    scores = pd.Series(class_scores(counted.counts)[name][:, column], counted.people)
+    return scores[counted.counts[:, column].sum(axis=1) >= fewest]
 
 
 def mean_score(tallies: Sequence[Tally], name: str) -> Estimate:
     """The mean of a score over the classes, and over tallies of the same people and labels."""
     values = _mean_draws(tallies, name)
     return Estimate.from_draws(values[0], values[1:])
+
+
+def _score_draws(counted: Tally, name: str, label: Any) -> np.ndarray:
+    if label is None:
+        return _mean_draws([counted], name)
+    return class_scores(counted._draws())[name][:, counted.classes.index(label)]
 
 
 def _mean_draws(tallies: Sequence[Tally], name: str) -> np.ndarray:

@@ -34,16 +34,29 @@ def splits(by_title: dict[str, Split], people: np.ndarray, shown: int = 20) -> F
 def estimates(by_title: dict[str, Estimate], measure: str, chance: float | None = None) -> Figure:
     """Scores as dots, with their 95% intervals as lines."""
     figure, (axes,) = panels(height=0.9 + 0.4 * len(by_title))
+    if chance is not None:
+        axes.axvline(chance, color=INK, linestyle=":")
+        measure += " (dotted line: chance)"
+    _draw_estimates(axes, by_title, measure)
+    return figure
+
+
+def estimate_panels(by_measure: dict[str, dict[str, Estimate]]) -> Figure:
+    """The same as ``estimates``, with a panel for each measure of the same models."""
+    lines = len(next(iter(by_measure.values())))
+    figure, axes = panels(1, len(by_measure), 1.1 + 0.35 * lines, sharey=True)
+    for panel, (measure, by_title) in zip(axes, by_measure.items(), strict=True):
+        _draw_estimates(panel, by_title, measure)
+    return figure
+
+
+def _draw_estimates(axes: Any, by_title: dict[str, Estimate], measure: str) -> None:
     for line, score in enumerate(by_title.values()):
         axes.hlines(line, score.low, score.high, color=BLUE, linewidth=2)
         axes.plot(score.value, line, "o", color=BLUE, markersize=7)
         axes.text(score.high + 0.015, line, f"{score.value:.2f}", va="center")
-    if chance is not None:
-        axes.axvline(chance, color=INK, linestyle=":")
-        measure += " (dotted line: chance)"
     axes.set_yticks(range(len(by_title)), list(by_title))
     axes.set(xlabel=measure, xlim=(0, 1.02), ylim=(len(by_title) - 0.5, -0.5))
-    return figure
 
 
 def confusions(by_title: dict[str, Tally]) -> Figure:

@@ -59,7 +59,7 @@ CARDS = {
     "harper": {
         "title": "Heart failure, from seconds of one lead",
         "chapter": "harper",
-        "people": "71 people of mitdb, chfdb and qtdb",
+        "people": "79 people of mitdb, chfdb and nsrdb",
         "input": "none: it is left out, because it failed on another device",
         "score": "Of normal ECGs from another device, it called {simple.other_device.normal_rate} "
         "normal in lead II, and {simple.other_device_v1.chf_rate} heart failure in lead V1.",

@@ -1,6 +1,6 @@
 """Pictures of twelve leads, and of results at several hospitals."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -8,6 +8,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from ecglib.data.leads import LEADS
+from ecglib.evaluation.intervals import Estimate
 from ecglib.plots.style import BLUE, GREY, INK, LINES, MARKERS, ORANGE, panels
 from ecglib.signal.waves import BEFORE, FS, Typical
 
@@ -81,6 +82,26 @@ def shares(by_panel: dict[str, dict[str, Any]], xlabels: list[str], ylabel: str)
         panel.set(title=title, xlabel=xlabel, ylim=(-0.03, 1.03))
     axes[0].set_ylabel(ylabel)
     figure.legend(*axes[0].get_legend_handles_labels(), loc="outside upper center", ncols=3)
+    return figure
+
+
+def rules(
+    by_place: Mapping[str, Mapping[str, Sequence[Estimate]]],
+    models: Sequence[str],
+    trivial: Mapping[str, float],
+) -> Figure:
+    """A panel for each test set, a line in it for each rule, and a mark on that for each model."""
+    figure, axes = panels(2, len(by_place) // 2, 4.4, sharex=True, sharey=True)
+    for panel, (place, by_rule) in zip(axes, by_place.items(), strict=True):
+        for number, scores in enumerate(zip(*by_rule.values(), strict=True)):
+            lines, colour = np.arange(len(scores)) + 0.3 * number - 0.15, f"C{number}"
+            panel.hlines(lines, [s.low for s in scores], [s.high for s in scores], colour)
+            panel.plot([s.value for s in scores], lines, MARKERS[number], color=colour, ms=5)
+        panel.axvline(trivial[place], color=INK, linestyle=":")
+        panel.set_yticks(range(len(by_rule)), list(by_rule))
+        panel.set(title=place, ylim=(len(by_rule) - 0.5, -0.5))
+    figure.legend(axes[0].lines[: len(models)], models, loc="outside upper center", ncols=2)
+    figure.supxlabel("Challenge score, with its 95% interval", size="medium")
     return figure
 
 
