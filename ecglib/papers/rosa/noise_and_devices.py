@@ -34,12 +34,13 @@ def on_new_people(
 ) -> dict[str, Tally]:
     """Hold out each group of people in turn, and score their rows in every one of ``tests``.
 
-    Test people who are not in ``train`` at all are scored by one more model, fitted on all of it.
+    Test people in no group and not in ``train`` are scored by one more model, fitted on all of it.
     ``nested`` is for an estimator that takes ``people``.
     """
     X, y, people = join([train, *tests.values()])
     part = np.repeat(np.arange(len(tests) + 1), [len(rows.y) for rows in (train, *tests.values())])
-    held_out = [np.isin(people, group) for group in (*groups, np.setdiff1d(people, train.people))]
+    strangers = np.setdiff1d(people, np.concatenate([train.people, *groups]))
+    held_out = [np.isin(people, group) for group in (*groups, strangers)]
     if (np.sum(held_out, axis=0)[part > 0] != 1).any():
         raise ValueError("Each tested person must be in exactly one group, or not in `train`.")
     splits = [
