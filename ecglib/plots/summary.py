@@ -1,18 +1,26 @@
 """Pictures that set papers, or representations, side by side."""
 
 from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
 from ecglib.evaluation.intervals import Estimate
-from ecglib.plots.style import BLUE, GREEN, INK, MARKERS, RED, panels
+from ecglib.plots.style import BLUE, GREEN, GREY, INK, MARKERS, ORANGE, RED, panels
+
+_VERDICTS = {  # a sign as well as a colour
+    "reproduced": ("✔", GREEN),
+    "partly": ("◐", ORANGE),
+    "not reproduced": ("✘", RED),
+    "not testable here": ("?", INK),
+}
 
 
 def findings(by_title: Mapping[str, tuple[Mapping[str, Estimate], str]]) -> Figure:
     """A panel for each paper, and in it a line for each stage. A remark is about the last."""
-    figure, axes = panels(len(by_title), 1, 1.3 * len(by_title), sharex=True)
+    figure, axes = panels(len(by_title), 1, 1.15 * len(by_title), sharex=True)
     for panel, (title, (stages, remark)) in zip(axes, by_title.items(), strict=True):
         looks = zip(stages.values(), (INK, BLUE, RED, GREEN), MARKERS, strict=False)
         for line, (score, colour, marker) in enumerate(looks):
@@ -25,6 +33,46 @@ def findings(by_title: Mapping[str, tuple[Mapping[str, Estimate], str]]) -> Figu
         panel.set(xlim=(0, 1.08), ylim=(len(stages) - 0.4, -0.6))
         panel.grid(axis="x", color="0.9")
     axes[-1].set_xlabel("score (1 is perfect), with its 95% interval")
+    return figure
+
+
+def contests(by_title: Mapping[str, Any]) -> Figure:
+    """For each ``Contest``: its three scores, and beside them our lead with its interval."""
+    figure, (left, right) = panels(1, 2, 1 + 0.5 * len(by_title), sharey=True, width_ratios=(3, 2))
+    looks = (("x", GREY), ("D", RED), ("^", GREEN))
+    for line, contest in enumerate(by_title.values()):
+        for score, (marker, colour) in zip(contest.scores.values(), looks, strict=True):
+            left.plot(score.value, line, marker, color=colour, markersize=7)
+        right.hlines(line, contest.lead.low, contest.lead.high, color=INK, linewidth=2)
+        right.plot(contest.lead.value, line, "o", color=INK, markersize=5)
+    right.axvline(0, color=GREY, linewidth=0.8)
+    left.set_yticks(range(len(by_title)), [title.replace(": ", ":\n") for title in by_title])
+    left.set(xlabel="score on new people", xlim=(-0.04, 1), ylim=(len(by_title) - 0.5, -0.5))
+    left.grid(axis="y", color="0.9")
+    right.set_xlabel("ours less the paper's,\nwith its 95% interval")
+    figure.legend(left.lines[:3], list(contest.scores), loc="outside upper center", ncols=3)
+    return figure
+
+
+def verdicts(by_claim: Mapping[str, Any]) -> Figure:
+    """For each ``Finding``: the paper's figure, ours, a blind answer's, and the verdict."""
+    figure, (axes,) = panels(height=0.9 + 0.45 * len(by_claim))
+    for line, found in enumerate(by_claim.values()):
+        axes.plot(found.claimed, line, "o", color=INK, ms=9, fillstyle="none", label="the paper")
+        if found.ours is not None:
+            axes.hlines(line, found.ours.low, found.ours.high, color=BLUE, linewidth=2)
+            axes.plot(found.ours.value, line, "s", color=BLUE, ms=5, label="our run")
+        if found.trivial is not None:
+            axes.plot(found.trivial, line, "x", color=GREY, ms=6, label="trivial baseline")
+        sign, colour = _VERDICTS[found.verdict]
+        beside = {"va": "center", "transform": axes.get_yaxis_transform()}
+        axes.text(1.06, line, sign, color=colour, size=15, weight="bold", ha="center", **beside)
+        axes.text(1.12, line, found.verdict, **beside)
+    axes.set_yticks(range(len(by_claim)), list(by_claim), size=9)
+    axes.set(xlabel="score, or lead", ylim=(len(by_claim) - 0.5, -0.5))
+    axes.grid(axis="y", color="0.9")
+    marks = {line.get_label(): line for line in axes.lines}
+    figure.legend(marks.values(), marks, loc="outside upper center", ncols=3)
     return figure
 
 

@@ -1,23 +1,26 @@
-"""The README's figure and table, made from the recorded runs."""
+"""The README's figure and tables, made from the recorded runs."""
 
 import base64
 import re
 
 from ecglib.runner import pairing
-from ecglib.runner.comparison import headline_table
+from ecglib.runner.comparison import contest_table, headline_table
 from ecglib.runner.project import Project
 from ecglib.storage import replacing, write_text
 
 FIGURE = "book/_static/findings.png"
-_TABLE = re.compile(r"(?<=<!-- headlines -->\n).*(?=<!-- /headlines -->)", re.DOTALL)
+_TABLES = {"headlines": headline_table, "contests": contest_table}
+_MARKED = re.compile(r"<!-- (headlines|contests) -->\n.*?(?=<!-- /\1 -->)", re.DOTALL)
 
 
 def update_readme(project: Project) -> None:
-    """Rewrite the table between the README's marks, and copy the front page's figure."""
+    """Rewrite the tables between the README's marks, and copy the front page's figure."""
     path = project.root / "README.md"
-    if not (path.exists() and _TABLE.search(text := path.read_text(encoding="utf-8"))):
+    if not (path.exists() and _MARKED.search(text := path.read_text(encoding="utf-8"))):
         return
-    write_text(path, _TABLE.sub(lambda _: f"\n{headline_table(project.results)}\n", text))
+    write_text(
+        path, _MARKED.sub(lambda m: f"<!-- {m[1]} -->\n\n{_TABLES[m[1]](project.results)}\n", text)
+    )
     with replacing(project.root / FIGURE) as scratch:
         scratch.write_bytes(front_figure(project))
 

@@ -15,18 +15,20 @@ TINY = 1e-6
 PACES = ((9, 0.5), (41, 0.5), (15, 0.9), (61, 0.85), (301, 0.85), (901, 0.5), (901, 0.85))
 
 
-def beat_features(strip: Strip) -> pd.DataFrame:
+def beat_features(strip: Strip, medians_only: bool = False) -> pd.DataFrame:
     """One row a beat. A column's name starts with its family: timing, shape, p_wave or peers.
 
     The search for look-alikes compares all pairs, so give an hour or less at a time.
+    ``medians_only`` takes away the high quantiles, to show what a score owes to them.
     """
+    highest = 0.5 if medians_only else 1
     log_rr, usual = np.log(strip.rr_s), usual_beats(strip)
     # An interval tells of the sinus rate only if no odd beat stands at either end.
     between_usual = np.where(usual & _shift(usual, 1), log_rr, np.nan)
     on_time = usual & (log_rr >= _rolling(log_rr, 9, 0.7) - 0.1)
-    unhurried = usual & (log_rr >= _rolling(between_usual, 301, 0.8))
+    unhurried = usual & (log_rr >= _rolling(between_usual, 301, min(0.8, highest)))
     families = {
-        "timing": _timing(log_rr, between_usual),
+        "timing": _timing(log_rr, between_usual, highest),
         "shape": _shape(strip, on_time),
         "p_wave": _p_wave(strip, unhurried if unhurried.sum() >= 3 else usual),
     }
@@ -47,12 +49,12 @@ def usual_beats(strip: Strip) -> np.ndarray:
     return distance <= 2.5 * np.median(distance[not_early])
 
 
-def _timing(log_rr: np.ndarray, between_usual: np.ndarray) -> Features:
+def _timing(log_rr: np.ndarray, between_usual: np.ndarray, highest: float) -> Features:
     """Logarithms of ratios of intervals, and how irregular the rhythm is."""
     previous, after = _shift(log_rr, 1), _shift(log_rr, -1)
     features = {"before_to_after": log_rr - after, "to_previous": log_rr - previous}
     for beats, share in PACES:
-        pace = _rolling(between_usual, beats, share)
+        pace = _rolling(between_usual, beats, min(share, highest))
         features[f"before_{beats}_{share}"] = log_rr - pace
         if beats in (41, 61):
             features |= {f"after_{beats}": after - pace, f"previous_{beats}": previous - pace}

@@ -13,22 +13,29 @@ STRETCH = 400  # beats in a made-up rhythm
 THIN = 6  # one real N beat in this many is trained on
 
 
-def real_rows(strips: Sequence[Strip], labels: Sequence[np.ndarray]) -> pd.DataFrame:
-    """The features of every N, S, V and F beat, with its ``label`` and its ``record``'s number."""
+def real_rows(
+    strips: Sequence[Strip], labels: Sequence[np.ndarray], plain: bool = False
+) -> pd.DataFrame:
+    """The features of every N, S, V and F beat, with its ``label`` and its ``record``'s number.
+
+    ``plain`` leaves out what was designed for rhythms in which most beats are S.
+    """
     tables = [
-        beat_features(strip).assign(label=y, record=number, made_up=False)[y != "Q"]
+        beat_features(strip, plain).assign(label=y, record=number, made_up=False)[y != "Q"]
         for number, (strip, y) in enumerate(zip(strips, labels, strict=True))
     ]
     return pd.concat(tables, ignore_index=True)
 
 
-def made_up_rows(strips: Sequence[Strip], labels: Sequence[np.ndarray], seed: int) -> pd.DataFrame:
+def made_up_rows(
+    strips: Sequence[Strip], labels: Sequence[np.ndarray], seed: int, plain: bool = False
+) -> pd.DataFrame:
     """The same for rearranged copies. A copy uses one record only, and counts as that record."""
     rng = np.random.default_rng(seed)
     tables = [
-        beat_features(copy).assign(label=changed, record=number, made_up=True).iloc[kept]
+        beat_features(copy, plain).assign(label=changed, record=number, made_up=True).iloc[kept]
         for number, (strip, y) in enumerate(zip(strips, labels, strict=True))
-        for (copy, changed), kept in _copies(strip, y, rng)
+        for (copy, changed), kept in _copies(strip, y, rng, plain)
     ]
     return pd.concat(tables, ignore_index=True).query("label != 'Q'")
 
@@ -40,18 +47,17 @@ def worth_training_on(table: pd.DataFrame) -> np.ndarray:
 
 
 def _copies(
-    strip: Strip, y: np.ndarray, rng: np.random.Generator
+    strip: Strip, y: np.ndarray, rng: np.random.Generator, plain: bool
 ) -> Iterator[tuple[our_augmentation.Labelled, slice | np.ndarray]]:
     """Each rearranged copy of a record, and which of its beats become rows."""
-    if np.sum(y == "S") >= 20:
+    if np.sum(y == "S") >= 20 and not plain:
         for _ in range(2):
             yield our_augmentation.crowd(strip, y, rng), slice(None)
     if np.sum(y == "V") >= 10:
         copy, changed = our_augmentation.fuse(strip, y, rng)
         yield (copy, changed), np.flatnonzero(changed != y)[::3]
-    for change, step in [(our_augmentation.add_atrial_runs, 4)] * 3 + [
-        (our_augmentation.fibrillate, 2)
-    ]:
+    runs = [] if plain else [(our_augmentation.add_atrial_runs, 4)] * 3
+    for change, step in [*runs, (our_augmentation.fibrillate, 2)]:
         start = rng.integers(max(len(y) - STRETCH, 1))
         part, classes = strip[start : start + STRETCH], y[start : start + STRETCH]
         if _is_sinus(part, classes):
