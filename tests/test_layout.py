@@ -5,7 +5,17 @@ import ast
 import pytest
 
 SHARED = ["data", "signal", "models", "evaluation", "plots"]
-LAYERS = ["errors", "storage", "_checks", "_workers", *SHARED, "papers", "networks", "report", "runner"]
+LAYERS = [
+    "errors",
+    "storage",
+    "_checks",
+    "_workers",
+    *SHARED,
+    "papers",
+    "networks",
+    "report",
+    "runner",
+]
 LAYERS += ["notebook", "_released"]
 
 

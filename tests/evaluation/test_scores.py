@@ -7,7 +7,7 @@ from scipy.stats import bootstrap
 from sklearn import metrics
 
 from ecglib.evaluation.intervals import Estimate, auc_gain, mean, person_auc, pooled_auc
-from ecglib.evaluation.scores import Tally, mean_score, score_gain, tally
+from ecglib.evaluation.scores import Tally, mean_score, score_by_person, score_gain, tally
 
 
 @pytest.mark.parametrize("seed", range(5))
@@ -118,3 +118,17 @@ def test_a_paired_gain_sees_what_two_overlapping_intervals_hide():
     )
     with pytest.raises(ValueError, match="same people"):
         score_gain(ours, tally(y, y, people // 2), "sensitivity")
+
+
+def test_one_classs_gain_and_each_persons_score_agree_with_scikit_learn():
+    y, ours, theirs = np.random.default_rng(0).choice(list("NSV"), (3, 300))
+    people = np.repeat(list("abcd"), [10, 90, 100, 100])
+
+    def f1(said, rows=slice(None)):
+        return metrics.f1_score(y[rows] == "S", said[rows] == "S")
+
+    counted = tally(y, ours, people)
+    gain = score_gain(counted, tally(y, theirs, people), "f1", "S")
+    assert gain.value == pytest.approx(f1(ours) - f1(theirs))
+    each = score_by_person(counted, "f1", "S", fewest=11).to_dict()
+    assert each == pytest.approx({name: f1(ours, people == name) for name in "bcd"})

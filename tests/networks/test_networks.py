@@ -8,13 +8,21 @@ import numpy as np
 import pytest
 
 from ecglib import EcgError, Source, load_network
+from ecglib.data import _ptb_xl
+from ecglib.data.cohorts import TWELVE_LEADS
+from ecglib.data.diagnoses import encode
+from ecglib.evaluation.splits import random_folds
 from ecglib.networks._files import SHIPPED, read_network, write_network
 from ecglib.networks._key import key_of
 from ecglib.networks._recipes import RECIPES
+from ecglib.papers.belguermi import _full_size as belguermi
+from ecglib.papers.belguermi.aami_beats import paper_beats
 from ecglib.papers.belguermi.network import ImageNetwork
 from ecglib.papers.belguermi.stockwell import STFT, STOCKWELL, ImageSet
+from ecglib.papers.botros.network import RRNetwork
+from ecglib.papers.sallem import _full_size as sallem
 from ecglib.papers.sallem.network import VggEcg
-from ecglib.papers.sallem.recordings import load_recordings
+from ecglib.papers.sallem.recordings import Recordings, load_recordings
 from ecglib.runner.cli import main
 
 BEATS = np.random.default_rng(0).normal(size=(80, 400)).astype("float32")
@@ -128,3 +136,35 @@ def test_every_stored_network_was_made_by_todays_code_from_todays_inputs(real_da
     stored = {path.stem: load_network(path.stem).about_["key"] for path in SHIPPED.glob("*.npz")}
     assert stored
     assert stored == {name: key_of(*RECIPES[name](Source())) for name in stored}
+
+
+def test_a_sample_of_the_held_out_quarter_was_never_trained_on(real_data, monkeypatch):
+    def listed(_, part):  # the table of PTB-XL says all that the split needs
+        table = _ptb_xl.records_named(list(TWELVE_LEADS[part])).reset_index(names="record")
+        return Recordings(table[encode(table["codes"].tolist()).any(axis=1)], 100, 1000)
+
+    monkeypatch.setattr(sallem, "_scored", listed)
+    _, (train, _, (watched, _)) = sallem.paper_protocol(Source())
+    some = (train + watched)[::7]
+    asked = some[sallem.in_last_quarter(Source(), some)].table["record"]
+    assert set(asked) == set(some.table["record"]) - set(train.table["record"])
+    assert len(watched) == pytest.approx(len(train) / 3, abs=2)
+
+
+def test_the_held_out_beats_are_found_in_signals_that_are_cut_short():
+    source, records = Source(simulated=True), ["100", "101"]
+    annotations = source.beats("mitdb", records)
+    whole, short = (
+        paper_beats([source.ecg("mitdb", r, seconds) for r in records], annotations)
+        for seconds in (3000, 60)
+    )
+    held_out = whole[0][random_folds(whole[1], 5, seed=0)[0][1]]
+    expected = np.isin(short[0][:, 0], held_out[:, 0]) & np.isin(short[0][:, 200], held_out[:, 200])
+    assert belguermi.in_first_fold(annotations, short[2]).tolist() == expected.tolist()
+
+
+def test_a_network_for_intervals_is_stored_and_loaded(tmp_path):
+    model = RRNetwork(width=2, epochs=1).fit(BEATS[:, :100], Y)
+    write_network(tmp_path / "mine.npz", model, {})
+    said = load_network(tmp_path / "mine.npz").predict_proba(BEATS[:, :100])
+    assert np.allclose(said, model.predict_proba(BEATS[:, :100]), atol=0.02)

@@ -1,7 +1,7 @@
 import pytest
 
 from ecglib.evaluation.intervals import Estimate
-from ecglib.runner.comparison import judge, of_lead, of_score
+from ecglib.runner.comparison import contests, judge, of_lead, of_score
 from ecglib.runner.results import Results
 
 
@@ -29,3 +29,41 @@ def test_a_lead_is_taken_from_the_paper_and_from_the_run():
     run = Results("twelve_lead", "reference", "real", metrics=metrics)
     found = judge({"metric": "table_1.100hz", "beats": "table_1.50hz"}, run)
     assert found == {"paper": "+0.220", "ours": "+0.050", "verdict": "partly"}
+
+
+@pytest.mark.parametrize("ours", [0.89, 0.93])
+def test_a_trivial_baseline_or_little_more_earns_nothing(ours):
+    """Always saying N is within 0.10 of an accuracy of 0.987."""
+    score = Estimate(ours, 0.8, 0.99)
+    assert (of_score(0.987, score), of_score(0.987, score, 0.89)) == ("partly", "not reproduced")
+
+
+def test_a_claim_below_the_trivial_baseline_is_not_met_by_matching_it():
+    assert of_score(0.87, Estimate(0.94, 0.9, 0.98), trivial=0.95) == "not reproduced"
+
+
+@pytest.mark.parametrize(
+    ("ours", "as_printed", "cut_short"),
+    [(0.47, "reproduced", "reproduced"), (0.2, "not reproduced", "not testable here")],
+)
+def test_our_shortcut_never_counts_against_a_claim(ours, as_printed, cut_short):
+    run = Results("twelve_lead", "reference", "real", {"table_1.100hz": Estimate(*[ours] * 3)})
+    claim = {"metric": "table_1.100hz"}
+    assert judge(claim, run)["verdict"] == as_printed
+    assert judge(claim | {"needs": "more data"}, run)["verdict"] == cut_short
+
+
+def test_a_lead_whose_paired_interval_holds_zero_is_no_lead():
+    metrics = {"table_1.100hz": Estimate(0.6, 0, 1), "table_1.50hz": Estimate(0.4, 0, 1)}
+    claim = {"metric": "table_1.100hz", "beats": "table_1.50hz", "paired": "lead"}
+    for low, verdict in ((0.01, "reproduced"), (-0.01, "not reproduced")):
+        run = Results("twelve_lead", "reference", "real", metrics | {"lead": Estimate(0.2, low, 1)})
+        assert judge(claim, run)["verdict"] == verdict
+
+
+def test_each_contests_lead_is_the_difference_of_its_scores(checkout):
+    found = contests(checkout.results)
+    assert found
+    for contest in found.values():
+        _, theirs, ours = (score.value for score in contest.scores.values())
+        assert contest.lead.value == pytest.approx(ours - theirs, abs=1e-6)

@@ -9,6 +9,7 @@ from sklearn.metrics import f1_score
 from ecglib.data.source import Source
 from ecglib.papers.belguermi import aami_beats as aami
 from ecglib.papers.belguermi import our_augmentation as rearrange
+from ecglib.papers.belguermi.linear_baseline import LinearBaseline, plain_features
 from ecglib.papers.belguermi.our_beat_strip import Strip, cut_strip
 from ecglib.papers.belguermi.our_classifier import TwoQuestions, small_forest
 from ecglib.papers.belguermi.our_features import beat_features
@@ -104,3 +105,21 @@ def test_the_shipped_model_gives_its_recorded_counts_on_one_lead(real_data, chec
     right = [np.sum((y == c) & (said == "FNSV".index(c))) for c in "NSVF"]
     assert "mitdb/233" not in stored["people"]
     assert right == pytest.approx(recorded, abs=3)
+
+
+def test_without_the_high_quantiles_a_majority_of_early_beats_sets_the_pace(recordings):
+    strips, labels = recordings
+    early = np.arange(400) % 4 > 0
+    strip = Strip(strips[0].waves_mv[labels[0] == "N"][:400], np.where(early, 0.6, 1.2))
+    features = beat_features(strip, medians_only=True)
+    assert np.allclose(features["timing.before_301_0.85"][early], 0)
+
+
+def test_the_linear_baseline_finds_a_new_persons_ectopic_beats(recordings):
+    strips, labels = recordings
+    X = [plain_features(strip) for strip in strips]
+    said = LinearBaseline().fit(np.vstack(X[:2]), np.concatenate(labels[:2])).predict(X[2])
+    assert f1_score(np.isin(labels[2], ["S", "V"]), np.isin(said, ["S", "V"])) > 0.8
+    assert np.allclose(
+        plain_features(Strip(3 * strips[2].waves_mv, 2 * strips[2].rr_s)), X[2], atol=1e-5
+    )

@@ -24,3 +24,8 @@ def test_no_condition_is_scored_by_a_model_that_saw_its_person():
 def test_a_person_in_no_group_or_in_two_is_refused(groups):
     with pytest.raises(ValueError, match="exactly one group"):
         score({"same": TRAIN}, groups)
+
+
+def test_a_person_without_training_rows_is_held_out_with_their_group():
+    late = Rows(np.array([[10.9]]), np.array(["y"]), np.array(["e"]))
+    assert score({"late": late}, [["d", "e"]])["late"].accuracy().value == 0  # as "d" is away

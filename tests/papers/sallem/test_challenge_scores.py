@@ -55,3 +55,14 @@ def test_weights_give_one_hospital_anothers_prevalence():
     y, like = np.random.default_rng(0).random((2, 2000, 3)) < [[[0.8, 0.1, 0.3]], [[0.2, 0.4, 0.3]]]
     weights = hospitals.weights_for_prevalence(y, like)
     assert np.allclose(np.average(y, 0, weights), like.mean(axis=0))
+
+
+def test_a_paired_lead_is_the_difference_and_nothing_against_itself():
+    y, first, second = np.random.default_rng(0).random((3, 200, 24)) < 0.2
+    people = np.arange(200) // 2
+    lead = challenge.score_lead(y, first, second, people)
+    assert lead.value == pytest.approx(challenge.score(y, first) - challenge.score(y, second))
+    means = [challenge.beta_scores(y, said, people)["gm"].value for said in (first, second)]
+    assert challenge.beta_lead(y, first, second, people).value == pytest.approx(means[0] - means[1])
+    for lead_of in (challenge.score_lead, challenge.beta_lead):
+        assert vars(lead_of(y, first, first, people)) == {"value": 0, "low": 0, "high": 0}
