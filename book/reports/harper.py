@@ -401,7 +401,7 @@ for seconds, matrices in reference.details["repeated"].items():
 show(
     window_plots.boxes(spread),
     f"The plain forest on {len(matrices)} random splits: the paper's Figure 1.",
-    alt="Boxes near 0.99 at every length, lower and longer at 120 seconds",
+    alt="Boxes between 0.97 and 0.99 at every length, and longest at 120 seconds",
     recorded=True,
 )
 
@@ -424,10 +424,9 @@ say(
     f"**We get the paper's number:** a recorded F1 of {reference['paper_protocol.f1']:.3f}, "
     f"against its {paper['metrics']['paper_protocol.f1']['value']:.3f}. As in the paper, 25 s "
     "is best by a hair, and the scores scatter most at 120 s, where there are fewest windows.\n\n"
-    "One setting was chosen with this score in view. The paper does not say how useless a "
-    "feature must be to be dropped. We first kept only those of above-average importance, "
-    f"which gives {reference['strict_selection.f1'].value:.3f}, and then tried two milder "
-    "limits."
+    "The paper does not say how useless a feature must be to be dropped, so we took the limit that "
+    "suits it. Keeping only features of above-average importance would give "
+    f"{reference['strict_selection.f1'].value:.3f}."
 )
 
 # %% [markdown]
@@ -491,19 +490,22 @@ show(
         {title: Tally.from_json(reference.details[name]) for title, name in protocols.items()}
     ),
     "Where the windows of each class went.",
-    alt="Three confusion matrices; with new recordings or people, about a third of CHF is called ARR",
+    alt="Three confusion matrices; with new recordings or people, a quarter to a third of CHF is called ARR",
     recorded=True,
 )
 say(
-    "**Less of it holds for new people.** With recordings held out, the recorded F1 for CHF "
-    f"falls to {reference['by_recording.chf_f1']:.2f}, close to the paper's own figure. Longer "
-    "windows then help, as the paper found, though our best length is 120 s and its best is "
-    "60 s.\n\n"
-    f"Holding out the other lead too gives {reference['by_person.chf_f1']:.2f}. That step is "
-    "smaller than the width of either interval: two leads of one heart look so unlike that "
-    "one says little about the other. The large leak is between windows of the *same* "
-    f"recording. Even so, a macro F1 of {reference['by_person.macro_f1'].value:.2f} on new "
-    "people looks respectable. What is it made of?"
+    "**Less of it holds for new recordings, as the paper itself reports.** The recorded F1 for CHF "
+    f"is {reference['by_recording.chf_f1']:.2f}, and the paper's is "
+    f"{paper['metrics']['by_recording.chf_f1']['value']:.2f}. But only the F1 values agree. The "
+    "paper's forest finds most heart failure and raises false alarms, while ours misses more and "
+    "raises fewer. We do not know why: our summaries of the features may differ from the authors', "
+    "or our pooling from their averaging. Longer windows help, as the paper found, though our best "
+    "length is 120 s and its best is 60 s.\n\n"
+    f"**Holding out the other lead matters too.** It takes that F1 to {reference['by_person.chf_f1']:.2f}. "
+    "The two intervals overlap, but on the same draws of people the loss is "
+    f"{reference['other_lead.chf_f1']:.2f}. The larger step is still the first, between windows of "
+    f"the *same* recording. A macro F1 of {reference['by_person.macro_f1'].value:.2f} on new people "
+    "is a good score. What is it made of?"
 )
 
 # %% [markdown]
@@ -638,13 +640,16 @@ run.table(
     "What is lost when gain, bandwidth and quantisation are all made equal, on the same draws of people.",
 )
 say(
-    "**Much of the score is the recorder.** Equal gain costs nothing. Equal bandwidth takes "
-    f"the recorded score from {reference['probe.untouched.macro_f1'].value:.2f} to "
-    f"{reference['probe.bandwidth.macro_f1'].value:.2f}, though the waves that a doctor reads "
-    "are all still there; equal quantisation changes little more. And each of the two ends "
-    "that we cut away scores at least as well *on its own* as the middle does: "
-    f"{reference['probe.above_45_hz.macro_f1'].value:.2f} above 45 Hz, and "
-    f"{reference['probe.below_half_hz.macro_f1'].value:.2f} below 0.5 Hz.\n\n"
+    "**For the normal class, much of the score goes with the recorders' differences.** Equal gain "
+    "costs nothing, but equal bandwidth does, though the waves that a doctor reads are all still "
+    f"there. With all three made equal, NSR loses {reference['probe.drop.nsr_f1']:.2f} of F1. And "
+    "each of the two ends that we cut away finds NSR better *on its own* than the middle does.\n\n"
+    "**For heart failure, the probes show no such thing.** Its loss is "
+    f"{reference['probe.drop.chf_f1']:.2f}, which may be none. The middle band keeps an F1 of "
+    f"{reference['probe.quantisation.chf_f1'].value:.2f}, where the ends reach only "
+    f"{reference['probe.above_45_hz.chf_f1'].value:.2f} and "
+    f"{reference['probe.below_half_hz.chf_f1'].value:.2f}. That is what we would expect if the "
+    "forest had learned something of the failing heart.\n\n"
     "These probes cannot divide the score exactly. Breathing moves the baseline, and a sharp "
     "QRS complex reaches above 45 Hz, so the ends hold a little of the person. And what is "
     "left in the middle may still be the placing of the electrodes."
@@ -698,11 +703,12 @@ sets = {
 # %% jupyter={"source_hidden": true} tags=["remove-input"]
 run.grid(sets, rates, "What the paper's forest says of ECGs from another device.")
 say(
-    "**It does not carry over.** The recorded forest calls "
+    "**It does not carry over to this device.** The recorded forest calls "
     f"{reference['other_device.normal_rate'].value:.0%} of these normal ECGs normal, and "
     f"{reference['other_device.chf_rate'].value:.0%} heart failure. It says much the same of "
-    "the ECGs with fibrillation. It cannot tell the two apart, and gives most of both to its "
-    "largest class."
+    "the ECGs with fibrillation. The paper claims nothing about another device, and names a test "
+    "on its own vest as future work. These ECGs are also shorter than its 25 s, and none is from "
+    "a patient with heart failure, so they test only its false alarms."
 )
 
 # %% [markdown]
@@ -778,12 +784,11 @@ run.table(
     | {"mean of the three": "noise_6db.macro_f1"},
     "Macro F1 of the paper's forest on new people, with noise at 6 dB. It was trained without any.",
 )
-lost = reference["by_person.macro_f1"].value - reference["bw_6db.macro_f1"].value
 say(
-    f"The recorded score falls from {reference['by_person.macro_f1'].value:.2f} to "
-    f"{reference['noise_6db.macro_f1'].value:.2f}. Even baseline wander, which hides no wave "
-    f"from the eye, costs {lost:.2f}. That fits what we found above: the forest reads the "
-    "baseline."
+    "**The forest bears this noise well.** Its recorded score goes from "
+    f"{reference['by_person.macro_f1'].value:.2f} to {reference['noise_6db.macro_f1'].value:.2f}. "
+    "Baseline wander and electrode motion cost it nothing at this level. Muscle noise, the only "
+    f"one that fills the high frequencies, takes it to {reference['ma_6db.macro_f1'].value:.2f}."
 )
 
 # %% [markdown]
@@ -953,24 +958,23 @@ shown = {
 show(
     score_plots.confusions(shown),
     "New people's windows of 25 s.",
-    alt="Our models find more CHF than the forest, but call a quarter of ARR normal",
+    alt="Our models find more CHF than the forest, but call nearly a third of ARR normal",
     recorded=True,
 )
 missed = np.sort(shown["our model"].counts[:, 2, :2].sum(axis=1))
 say(
-    "**Heart failure is found better:** a recorded F1 of "
-    f"{reference['best.by_person.chf_f1']:.3f} at 60 s, and "
-    f"{reference['best.by_person_25s.chf_f1'].value:.2f} at the paper's 25 s. Two patients "
-    f"account for {missed[-2:].sum() / missed.sum():.0%} of the windows that are missed. The "
-    "simple model, which has no AR weights, reaches "
-    f"{reference['simple.by_person.chf_f1'].value:.2f}, so part of our gain may be the "
-    "recorder too.\n\n"
-    f"**Macro F1 is worse**, at {reference['best.by_person.macro_f1'].value:.2f}, and that is "
-    f"the price we chose to pay. At 25 s, {reference['quiet.share_of_arr'].value:.0%} of the "
-    "ARR windows are quiet. The paper's forest calls "
-    f"{reference['quiet.called_arr'].value:.0%} of those ARR, and is marked right for an "
-    "arrhythmia that is not in them. Ours calls many ARR windows normal, and is "
-    "marked wrong."
+    "**On these three databases, our model is the worse of the two.** Its recorded macro F1 is "
+    f"{reference['best.by_person_25s.macro_f1'].value:.2f}, against the forest's "
+    f"{reference['by_person.macro_f1'].value:.2f}: a difference of "
+    f"{reference['best.lead.macro_f1']:+.2f}. It calls many ARR windows normal. "
+    f"Of the ARR windows, {reference['quiet.share_of_arr'].value:.0%} are quiet, and the forest "
+    f"calls {reference['quiet.called_arr'].value:.0%} of those ARR. That is right by the paper's "
+    "labels, which describe a recording, although no arrhythmia is in the window.\n\n"
+    "**It may find heart failure better, but these patients are too few to say.** Its F1 is "
+    f"{reference['best.by_person_25s.chf_f1'].value:.2f} against "
+    f"{reference['by_person.chf_f1'].value:.2f}, and the difference of "
+    f"{reference['best.lead.chf_f1']:+.2f} could be chance. Two patients account for "
+    f"{missed[-2:].sum() / missed.sum():.0%} of the windows that it misses."
 )
 
 # %% jupyter={"source_hidden": true} tags=["remove-input"]
@@ -992,20 +996,22 @@ curves = {
 show(
     window_plots.declines(curves, ["clean", *map(str, levels)]),
     "New people's 25-s windows, as the noise grows.",
-    alt="The forest's score falls steeply below 18 dB, while ours stays nearly level",
+    alt="The forest starts higher and falls only in loud noise, most in muscle noise; ours is lower and stays level",
     recorded=True,
 )
 run.table(
     {title: f"best.lead_over_hardened.{n}_6db.macro_f1" for n, title in noise_titles.items()},
     "Macro F1 at 6 dB: our model less the paper's forest, when both were trained with noise.",
 )
+loudest = f"noise_{min(levels)}db.macro_f1"
 prefixes = {"the paper's forest": "", "our simple model": "simple.", "our model": "best."}
 say(
-    "**Noise hardly moves it.** At 6 dB our recorded score goes from "
-    f"{reference['best.by_person_25s.macro_f1'].value:.2f} to "
-    f"{reference['best.noise_6db.macro_f1'].value:.2f}, and from there on it is ahead of the "
-    "paper's forest. The test noise comes from the same three records as the training noise, "
-    "though from another quarter of an hour."
+    f"**Noise hardly moves our model, but that does not put it ahead.** At {min(levels)} dB it scores "
+    f"{reference[f'best.{loudest}'].value:.2f}, the paper's forest "
+    f"{reference[loudest].value:.2f}, and that forest trained with noise "
+    f"{reference[f'hardened.{loudest}'].value:.2f}, as means over the three noises. The "
+    "test noise comes from the same three records as the training noise, though from another "
+    "quarter of an hour."
 )
 
 # %% jupyter={"source_hidden": true} tags=["remove-input"]
@@ -1025,13 +1031,10 @@ run.grid(
     "What our model says of all three sets from that device.",
 )
 say(
-    "**On the other device it mostly holds.** It calls "
-    f"{reference['best.other_device.chf_rate']:.3f} of the normal ECGs heart failure, and "
-    f"{reference['best.other_device.normal_rate']:.3f} normal. **We had aimed to call 0.70 "
-    "normal, and fell just short.** The simple model calls "
-    f"{reference['simple.other_device.normal_rate'].value:.2f} normal, but we did not switch "
-    "to it, since that would be choosing on the test. Neither passes by calling everything "
-    f"normal: our best calls {reference['best.other_device_af.arrhythmia_rate'].value:.0%} of "
+    "**On the other device it is the better of the two.** It calls "
+    f"{reference['best.other_device.normal_rate']:.2f} of the normal ECGs normal, and "
+    f"{reference['best.other_device.chf_rate']:.2f} heart failure. It does not pass by calling "
+    f"everything normal: it calls {reference['best.other_device_af.arrhythmia_rate'].value:.0%} of "
     "the fibrillating hearts ARR.\n\n"
     "Lead V1 is another matter: there it calls "
     f"{reference['best.other_device_v1.chf_rate'].value:.0%} of the same people CHF. Our guess "
@@ -1046,14 +1049,26 @@ say(
 # move each towards the other. Ours is taught that quiet windows are ARR, or is given the AR weights
 # for its second question, or both. The paper's forest is trained as ours is: with noise, and without
 # the quiet windows. All of them get the folds of the probes.
+#
+# One other device is a small sample of devices. So we also ask about the same ECGs as a cheaper
+# recorder would store them, at 100 Hz. The hearts are unchanged, and only what lies near 50 Hz and
+# above is lost.
+
+# %%
+from dataclasses import replace
+
+slower = resample(strangers["other_device"].mv.T, FS, 100)
+at_100_hz = replace(strangers["other_device"], mv=resample(slower, 100, FS).T)
 
 # %%
 few_groups = [np.unique(people[test]) for _, test in splits]
 asked, between = {name: tests[name] for name in ("25s", "other_device")}, {}
+narrower = {"narrower": describe(at_100_hz, our_features)}
 for second, normal in candidates.items():
     model = FailureFirst(candidates["heart_and_ar"], normal)
     for name, rows in ((second, training), (f"{second}_quiet", quiet_as_arr(training))):
         between[name] = on_new_people(model, rows, asked, few_groups, classes, resume=resume)
+        between[name] |= on_new_people(model, rows, narrower, [], classes, resume=resume)
 
 
 # %%
@@ -1061,16 +1076,23 @@ def without_quiet(rows):
     return Rows(*(column[rows.y != QUIET] for column in rows))
 
 
-home, away = {"25s": described[25]}, {"other_device": describe(strangers["other_device"])}
+home = {"25s": described[25]}
+away = {"other_device": describe(strangers["other_device"]), "narrower": describe(at_100_hz)}
 between["forest_as_ours"] = on_new_people(
     forest, without_quiet(both_copies[25]), home, few_groups, classes, resume=resume
 ) | on_new_people(forest, without_quiet(both_copies[10]), away, [], classes)
-between["forest"] = {"25s": count(probed["untouched"], 25)} | elsewhere
+between["forest"] = on_new_people(forest, described[10], away, [], classes)
+between["forest"]["25s"] = count(probed["untouched"], 25)
 
 # %% jupyter={"source_hidden": true} tags=["remove-input"]
 for name, tallies in between.items():
     run.record(f"trade.{name}.macro_f1", tallies["25s"].score("f1"))
     run.record(f"trade.{name}.normal_rate", tallies["other_device"].share("NSR"))
+    run.record(f"trade.{name}.narrower_normal_rate", tallies["narrower"].share("NSR"))
+pair = (between[name]["25s"] for name in ("heart_and_ar", "forest"))
+run.record("trade.heart_and_ar.lead", score_gain(*pair, "f1"))
+
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
 trade = {
     "the paper's forest": "forest",
     "… trained as ours": "forest_as_ours",
@@ -1080,8 +1102,9 @@ trade = {
     "ours": "heart",
 }
 axes = {
-    "macro F1 on new people\nof the three databases": "macro_f1",
-    "normal ECGs of another device\nthat are called normal": "normal_rate",
+    "macro F1 in the\nthree databases": "macro_f1",
+    "normal ECGs called normal,\non the other device": "normal_rate",
+    "the same ECGs,\nstored at 100 Hz": "narrower_normal_rate",
 }
 show(
     score_plots.estimate_panels(
@@ -1090,10 +1113,12 @@ show(
             for axis, score in axes.items()
         }
     ),
-    "Six models on two tests, with 95% intervals. None is near the top on both.",
-    alt="From the paper's forest down to our model, the left score falls and the right one rises",
+    "Six models on three tests of new people, with 95% intervals.",
+    alt="@ALT",
     recorded=True,
 )
+
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
 say("@TRADE")
 
 # %% [markdown]
@@ -1130,12 +1155,23 @@ assert verdicts == label_windows(classify, lead, fs, seconds=25)  # the same as 
 pd.DataFrame(verdicts).fillna("")
 
 # %% [markdown]
+# ## How often the tests were seen
+#
+# `quick` runs score a part of every test again, and nothing is chosen by them. "Once" counts designs:
+# a run that repeats an unchanged design is not counted.
+#
+# | Part | Designed with | Scored |
+# |---|---|---|
+# | The paper's forest | the random split in view, for one setting: three limits for dropping a feature, which favours the paper | once on the other tests |
+# | Our features and learners | some seventy combinations, by cross-validation on 71 of these 79 people, with 400 ECGs of PTB-XL standing in for another device. Only the last choice is nested, which favours us | twice on new people and on Chapman-Shaoxing: with excerpts of ten people as the normal class, and then, unchanged, with all of `nsrdb` |
+# | The six models of the last figure | thirty variants, on half of these people and on PTB-XL | once. The test at 100 Hz was added with their other two scores in view |
+#
 # ## Assumptions and departures
 #
 # | Point | The paper | This chapter |
 # |---|---|---|
-# | The recordings | MathWorks' copy, 162 | rebuilt from PhysioNet: 144 in the recorded runs, and 162 in `paper` |
-# | Which 512 s | not given | the first; for `qtdb`, the first of its excerpt |
+# | The recordings | MathWorks' copy, 162 | rebuilt from PhysioNet: 160 in the recorded runs, and 162 in `paper` |
+# | Which 512 s | not given | the first |
 # | Units | not given | mV. The headers of `chfdb` and `nsrdb` give no gain, so WFDB's default of 200 steps a mV is used |
 # | "Intra-" and "inter-patient" | the two words change places in the text | we read Table 3 and the left of Table 4 as the random split, and the right of Table 4 as holding out a recording |
 # | MODWT | 15 levels | circular, so that levels longer than the window are defined; the energy of what is left is a sixteenth feature |
@@ -1149,16 +1185,15 @@ pd.DataFrame(verdicts).fillna("")
 #
 # ## Take-aways
 #
-# - **Can we get the paper's number?** Yes, on the random split, and nearly with recordings held
-#   out.
-# - **Does it hold for new people?** In part. Heart failure is missed far more often, as the paper's
-#   own second test shows.
-# - **Disease or recorder?** Largely the recorder. The parts of the signal that hold almost no ECG
-#   score as well as the part that holds it, and on another device the model fails.
-# - **What does better?** Features of the heart, and labels that are true of the window. That finds
-#   more heart failure, bears noise, and mostly carries over to another device in lead II. It scores
-#   *lower* on the three classes, because that score rewards the confound.
-# - When each class has its own database, no split of the people can make the test fair.
+# - **Can we get the paper's number?** Yes, on the random split. With recordings held out we get its F1
+#   for heart failure, but from other mistakes: its forest raises false alarms, and ours misses.
+# - **Does it hold for new people?** In part. The score falls when a recording is new, as the paper
+#   reports, and a little further when the whole person is. Added noise does it little harm.
+# - **Disease or recorder?** The normal class is told largely by its recorder, and on another device
+#   most normal ECGs get another name. For heart failure, our probes could not show that.
+# - **What does better?** Nothing on every test, so we claim no best model. Features of the heart
+#   carry over to another device in lead II, and score lower on the paper's own task.
+# - When each class has its own database, no split of the people can tell the disease from the recorder.
 #
 # ## Exercises
 #

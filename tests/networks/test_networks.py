@@ -151,16 +151,18 @@ def test_a_sample_of_the_held_out_quarter_was_never_trained_on(real_data, monkey
     assert len(watched) == pytest.approx(len(train) / 3, abs=2)
 
 
-def test_the_held_out_beats_are_found_in_signals_that_are_cut_short():
-    source, records = Source(simulated=True), ["100", "101"]
+def test_the_held_out_beats_are_found_in_signals_that_are_cut_short(real_data):
+    source, records = Source(), ["100", "101"]
     annotations = source.beats("mitdb", records)
     whole, short = (
         paper_beats([source.ecg("mitdb", r, seconds) for r in records], annotations)
         for seconds in (3000, 60)
     )
     held_out = whole[0][random_folds(whole[1], 5, seed=0)[0][1]]
-    expected = np.isin(short[0][:, 0], held_out[:, 0]) & np.isin(short[0][:, 200], held_out[:, 200])
-    assert belguermi.in_first_fold(annotations, short[2]).tolist() == expected.tolist()
+    known = {beat.tobytes() for beat in held_out}
+    found = belguermi.in_first_fold(annotations, short[2])
+    inside = np.diff(short[2], append=-1) == 0  # the cut may spoil a record's last beat
+    assert found[inside].tolist() == [beat.tobytes() in known for beat in short[0][inside]]
 
 
 def test_a_network_for_intervals_is_stored_and_loaded(tmp_path):
