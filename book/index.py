@@ -26,7 +26,7 @@
 # %% jupyter={"source_hidden": true} tags=["remove-input"]
 from ecglib.notebook import show, use_style
 from ecglib.plots import summary
-from ecglib.runner.comparison import headlines
+from ecglib.runner.comparison import contests, headlines
 from ecglib.runner.project import find_project
 
 use_style()
@@ -34,16 +34,29 @@ found = headlines(find_project().results)
 show(
     summary.findings({f"{name}: {p.measure}": (p.scores, p.caveat) for name, p in found.items()}),
     "Read each panel downwards. The five tasks differ, so one panel cannot be ranked against another.",
-    alt="Five panels of four scores each. In the first three, the score falls from the paper's protocol to new people. In all five, our best is above the paper's method on new people",
+    alt="Five panels of three scores each. In the first three, the score falls from the paper's protocol to new people; in the last two it holds",
     recorded=True,
 )
 
 # %% [markdown]
-# For Botros et al., our best answers an easier question: ill or not, where the paper grades the
-# illness. Abdou et al. train nothing, so everyone is new to their rules, and we gave those the
-# most charitable reading that we could find; our lead over their very best reading could be chance.
-# Two of the networks ran narrower than their papers'. [The
-# comparison](reports/comparison.ipynb) has the details, and a verdict on each claim.
+# Three scores fall when the people are new. Rosa et al. report such a fall themselves, and the network
+# of Belguermi et al. ran at an eighth of its width, on one of their two databases. Abdou et al. train
+# nothing, so everyone is new to their rules.
+#
+# Does anything do better? Where we could set a model of ours against the paper's on equal terms, it
+# wins some contests and loses one.
+
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
+show(
+    summary.contests(contests(find_project().results)),
+    "The same task, people and measure for both. A line that crosses zero shows no difference.",
+    alt="Six contests. Ours is ahead for Abdou and on three sets for Sallem; for Rosa it is behind on the three classes, and its lead on heart failure could be chance",
+    recorded=True,
+)
+
+# %% [markdown]
+# Our lead over the rules of Abdou et al. could be chance if their reading is chosen with hindsight.
+# [The comparison](reports/comparison.ipynb) has the details, and a verdict on each claim.
 #
 # ## Where to start
 #
@@ -53,7 +66,7 @@ show(
 # | [Testing on new people](lessons/02_testing_on_new_people.ipynb) | how a score becomes too good, and how to repair it |
 # | [Heart failure from RR intervals](reports/heart_failure_rr.ipynb) | Botros et al.: filters, wavelets, a convolutional network and heart-rate variability |
 # | [Heartbeats as time-frequency images](reports/beats_stockwell.ipynb) | Belguermi et al.: the Stockwell transform, a network for images, and how a label can leak into one |
-# | [Heart failure from seconds of one lead](reports/harper.ipynb) | Rosa et al.: four families of features, and a model that knows the recorder better than the disease |
+# | [Heart failure from seconds of one lead](reports/harper.ipynb) | Rosa et al.: four families of features, and how to ask whether a model knows the disease or the recorder |
 # | [Rhythms, by rules and by learning](reports/rhythm_emd.ipynb) | Abdou et al.: empirical mode decomposition, beat detection, forecasts, and what fifteen cases can show |
 # | [Twelve leads, and a new hospital](reports/twelve_lead.ipynb) | Sallem et al.: several labels at once, and why a model fails elsewhere |
 # | [Head to head](reports/head_to_head.ipynb) | the five representations on one task, with paired intervals |

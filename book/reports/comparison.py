@@ -27,17 +27,22 @@ from collections import Counter
 import pandas as pd
 
 from ecglib.data.papers import paper_figures
-from ecglib.notebook import say, show_table
+from ecglib.notebook import say, show, show_table, use_style
+from ecglib.plots import summary
 from ecglib.runner.comparison import (
     CLOSE,
     NEAR,
+    contest_table,
+    contests,
     headline_table,
     judge,
     markdown_table,
     reference_runs,
+    weigh,
 )
 from ecglib.runner.project import find_project
 
+use_style()
 folder = find_project().results
 runs = reference_runs(folder)
 papers = {chapter: paper_figures(chapter) for chapter in runs}
@@ -49,8 +54,9 @@ say(markdown_table({links[c]: {k: p["about"][k] for k in columns} for c, p in pa
 # ## What it took to rebuild
 #
 # "People" counts those on whom we tested the paper's method as new. "Parameters" are the weights of
-# our rebuild at the paper's full width. The cost is that of the chapter's whole recorded run, our
-# own models included; folds that ran side by side may be counted one after the other.
+# our rebuild at the paper's full width. The cost is that of the chapter's whole recorded run, with our
+# own models and the training of stored networks. It is rough: folds that ran side by side may be
+# counted one after the other, and the machine had other work.
 
 # %% jupyter={"source_hidden": true} tags=["remove-input"]
 details = {chapter: run.details for chapter, run in runs.items()}
@@ -63,79 +69,127 @@ tested = {
 }
 rows = {}
 for chapter, run in runs.items():
-    about = papers[chapter]["about"]
+    about, stored = papers[chapter]["about"], run.details.get("networks", {}).values()
+    seconds = run.provenance["seconds"] + sum(network["seconds"] for network in stored)
     rows[links[chapter]] = {
         "model": about["model"],
         "parameters": f"{about['weights']:,}" if "weights" in about else "–",
         "our run": about["departure"],
         "people": f"{tested[chapter]:,}",
-        "cost (minutes)": f"{run.provenance['seconds'] / 60:.0f}",
+        "cost (minutes)": f"{seconds / 60:.0f}",
     }
 say(markdown_table(rows))
 
 # %% [markdown]
-# ## The three questions
+# ## Does the number hold?
 #
-# These are the numbers behind the figure on the [front page](../index.ipynb).
+# These are the numbers behind the first figure on the [front page](../index.ipynb).
 
 # %% jupyter={"source_hidden": true} tags=["remove-input"]
 say(headline_table(folder))
 beats, harper, leads = (runs[name] for name in ("beats_stockwell", "harper", "twelve_lead"))
 rhythm = runs["rhythm_emd"]
 say(
-    "Each of our bests needs a word of caution.\n\n"
-    "- **Botros et al.** Ours tells ill from healthy, where guessing scores 0.5. Theirs "
-    "grades the illness, where guessing scores 0.25. We found nothing that grades new people "
-    "well.\n\n"
-    f"- **Belguermi et al.** One person has {beats['record_232.share_of_s'].value:.0%} of the "
-    f"S beats. Our F1 for them is {beats['best.ds2.s_f1'].value:.2f} with that person, and "
-    f"{beats['best.ds2.s_f1_without_232'].value:.2f} without.\n\n"
-    "- **Rosa et al.** Our model was designed with these people in view, as was the one for "
-    "Botros et al. On another device it calls "
-    f"{harper['best.other_device.normal_rate'].value:.0%} of normal ECGs normal.\n\n"
+    "- **Belguermi et al.** Our networks had an eighth of the paper's filters, and one of its two "
+    f"databases. One person has {beats['record_232.share_of_s'].value:.0%} of the new people's S beats.\n\n"
+    "- **Rosa et al.** The paper has a harder test of its own, with recordings held out, and reports "
+    f"{papers['harper']['metrics']['by_recording.chf_f1']['value']:.3f} for it. We get "
+    f"{harper['by_recording.chf_f1'].value:.3f} there.\n\n"
     "- **Abdou et al.** Their score is worked out from their counts on 15 recordings, and ours "
-    "is on every 30 s of 48. Guessing scores 0.5. Their rules ran in the reading that did best on "
-    "the training people. Chosen with hindsight, a reading scores "
+    "is on every 30 s of 48. Their rules learn nothing, so everyone is new to them. They ran in the "
+    "reading that did best on the training people.\n\n"
+    "- **Sallem et al.** Our people are all from one hospital, which is an easier task than theirs."
+)
+
+# %% [markdown]
+# ## What does better?
+#
+# Here our model and the paper's have the same task, the same new people and the same measure. A
+# trivial baseline is scored on that very set. The difference is taken on the same draws of people,
+# so an interval that holds zero shows no difference.
+
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
+show(
+    summary.contests(contests(folder)),
+    "Our models against the papers' methods.",
+    alt="Six contests. Ours is ahead for Abdou and on three sets for Sallem; for Rosa it is behind on the three classes, and its lead on heart failure could be chance",
+    recorded=True,
+)
+say(contest_table(folder))
+say(
+    "- **Rosa et al.** Both models get 25 s. Ours loses on the three classes, although it was "
+    "designed with these people in view. Its gain is on another device, where it calls "
+    f"{harper['best.other_device.normal_rate'].value:.0%} of normal ECGs normal, and the paper's "
+    f"forest {harper['other_device.normal_rate'].value:.0%}.\n\n"
+    "- **Abdou et al.** Chosen with hindsight, a reading of their rules scores "
     f"{rhythm['rules_hindsight.balanced_accuracy'].value:.2f}, and our lead over that one is "
     f"{rhythm['best.balanced_accuracy_gain_hindsight']:.3f}.\n\n"
-    "- **Sallem et al.** At a new hospital, their network scores "
-    f"{leads['vgg.chapman.score'].value:.2f}, and ours "
-    f"{leads['best.chapman.score'].value:.2f}."
+    "- **Sallem et al.** Both models get our rule for turning probabilities into diagnoses, which "
+    "is the same at every hospital. With the paper's own threshold, its network scores "
+    f"{leads['full.fold10.score'].value:.2f}, {leads['full.chapman.score'].value:.2f} and "
+    f"{leads['full.other.score'].value:.2f} on these three sets."
+)
+
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
+say(
+    "Two papers have no such contest. Our model for **Botros et al.** tells ill from healthy, where "
+    "theirs grades the illness, and we found nothing that grades new people well. For **Belguermi et "
+    "al.** we have scored only narrow copies of their network. Our own F1 for S beats, "
+    f"{beats['best.ds2.s_f1'].value:.2f}, rests on parts that we designed with one test person in "
+    f"mind, and is {beats['best.ds2.s_f1_without_232'].value:.2f} without that person."
 )
 
 # %% [markdown]
 # ## A verdict on each claim
 #
-# A verdict should follow from a rule, and not from a mood. Here is ours. We wrote it with the
-# results in view, so the figures stand beside each verdict, for you to apply another.
+# A verdict should follow from a rule, and not from a mood. We wrote ours with the results in view, so
+# the figures stand beside each verdict, for you to apply another. Claims that follow from each other
+# count once: with four equal classes, the specificity and accuracy of Botros et al. follow from
+# their sensitivity.
 
 # %% jupyter={"source_hidden": true} tags=["remove-input"]
+claims = {chapter: paper["claims"] for chapter, paper in papers.items()}
+found = {
+    f"{papers[chapter]['about']['authors']}\n{claim['text']}": weigh(claim, runs[chapter])
+    for chapter in runs
+    for claim in claims[chapter]
+}
+verdicts = Counter(finding.verdict for finding in found.values())
 rule = {
     "reproduced": (f"ours is at most {CLOSE} lower", "our lead is at least half as large"),
     "partly": (
         f"at most {NEAR} lower, or our interval reaches the claim",
         "at least a tenth as large",
     ),
-    "not reproduced": ("neither", "neither"),
-    "not testable here": ("we lack the data",) * 2,
+    "not reproduced": ("neither, in a run as printed",) * 2,
+    "not testable here": ("neither, but our run was not as printed; or we have no figure",) * 2,
 }
+show(
+    summary.verdicts(found),
+    "In all: " + ", ".join(f"{verdicts[name]} {name}" for name in rule) + ".",
+    alt="A line for each claim, with the paper's figure, ours and a verdict; the tables below give the same",
+    recorded=True,
+)
 kinds = ("a claim to reach a score", "a claim that one method leads another")
 say(markdown_table({name: dict(zip(kinds, pair, strict=True)) for name, pair in rule.items()}))
 
+# %% [markdown]
+# The first two verdicts have one more condition. A score must be more than half-way from the trivial
+# baseline to the claim, and a lead's paired interval, where the run has one, must lie above zero.
+#
+# A shortcut of ours never counts against a claim. If we fall short with a narrower network or less
+# data, the claim is "not testable here", and the last column says what a test would take. "Reproduced"
+# says only that the protocol gives that number: whether it holds for a new person is the second
+# question.
+
 # %% jupyter={"source_hidden": true} tags=["remove-input"]
-verdicts = Counter()
 for chapter, run in runs.items():
-    judged = {claim["text"]: judge(claim, run) for claim in papers[chapter]["claims"]}
-    verdicts.update(row["verdict"] for row in judged.values())
+    judged = {claim["text"]: judge(claim, run) for claim in claims[chapter]}
+    for claim, row in zip(claims[chapter], judged.values(), strict=True):
+        row["a run as printed needs"] = claim.get("needs", "")
     say(markdown_table(judged, links[chapter]))
-say("In all: " + ", ".join(f"{verdicts[name]} {name}" for name in rule) + ".")
 
 # %% [markdown]
-# "Not reproduced" means that *our rebuild* did not get there. A narrower network, less data, or a
-# detail that the paper had no room for may be the reason. Each chapter lists its assumptions. And
-# "reproduced" says only that the protocol gives that number: whether the number holds for a new
-# person is the second question.
-#
 # ## Published results that keep people apart
 #
 # Others have asked the second question too. These are the results that ours can fairly stand
@@ -155,7 +209,7 @@ for work, scores in published.items():
 rows["ours"] = {f"F1 for {x.upper()}": f"{beats[f'best.ds2.{x}_f1']:.3f}" for x in "sv"}
 show_table(
     pd.DataFrame(rows).T,
-    "Classes of beats in mitdb. The first row is worked out from that paper's sensitivities and predictive values.",
+    "Classes of beats in mitdb. The first row is worked out from that paper's sensitivities and predictive values. Our F1 for S rests on parts that we designed with record 232 in mind.",
 )
 
 # %% jupyter={"source_hidden": true} tags=["remove-input"]

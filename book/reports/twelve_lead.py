@@ -385,7 +385,15 @@ show(
     alt="Two losses fall together until the held-out one levels; the score peaks at a low threshold",
     recorded=True,
 )
-say("@PROTOCOL")
+say(
+    "**We get the paper's number, and more:** the recorded score is "
+    f"{reference['full.paper_protocol.score']:.3f}. One source is an easier task than all of "
+    "them, so this shows that the method works as described, and not that our copy is "
+    "better. The stopping rule ended the training after "
+    f"{reference['paper_protocol.epochs'].value:.0f} epochs, much as in the paper. A low "
+    "threshold is best, as the paper found, since the score forgives a false alarm more than "
+    "a miss."
+)
 
 # %% [markdown]
 # Move the threshold, and watch what the network says.
@@ -445,7 +453,14 @@ run.grid(
     rates,
     "The score of narrow networks at each rate, beside the paper's Table 1.",
 )
-say("@RATES")
+say(
+    "**The paper's order holds, with a smaller gap.** On its input, 100 Hz leads 50 Hz by "
+    f"{reference['table_1.lead']:.3f}. Without the padding the lead is "
+    f"{reference['unpadded.lead']:.3f}, so our guess is that the padding matters more than "
+    "the rate. These networks are narrow, have one seed each, and were still improving when "
+    "our cap on epochs ended them, so they cannot test the size of the paper's gap. We leave "
+    "out 150 Hz, since our copy of PTB-XL holds only 100."
+)
 
 # %% [markdown]
 # ### The first phase
@@ -509,7 +524,13 @@ run.grid(
     {"F2": "f2", "G2": "g2", "geometric mean": "gm"},
     "The first phase. The paper's rows are on CPSC, and ours on PTB-XL, so compare within a run.",
 )
-say("@FIRST")
+say(
+    "**This is no test of the paper's figures.** Our recordings are shorter than CPSC's, and "
+    "our narrow networks have a small training set and few epochs. Within our imitation, "
+    f"padding less repetition is {reference['first_phase.lead']:+.3f}, the other way round "
+    "from the paper. The cause may be ours: we end the network with a mean over time, which "
+    "zeros dilute."
+)
 
 # %% [markdown]
 # ## New people, and a new hospital
@@ -575,7 +596,17 @@ run.table(
     | {f"saying all classes: {title}": f"all_classes.{name}" for title, name in scores.items()},
     "The score of VGG-ECG at full width on each test set, and of the trivial baseline.",
 )
-say("@NEW")
+say(
+    f"**It holds for new people**, at {reference['full.fold10.score'].value:.2f} in the "
+    "recorded run. Most patients in PTB-XL have one recording, so the paper's split had "
+    "little to leak.\n\n"
+    f"**It falls at other hospitals,** to {reference['full.chapman.score'].value:.2f} at "
+    f"Chapman, {reference['full.cpsc.score'].value:.2f} at CPSC and "
+    f"{reference['full.georgia.score'].value:.2f} at Georgia. At Chapman, saying everything "
+    f"already scores {reference['all_classes.chapman.score'].value:.2f}. Our test is harsher "
+    "than the paper's in one way: its network had learned from several hospitals, CPSC and "
+    "Georgia among them, and ours from one."
+)
 
 # %% [markdown]
 # ### What did not help the authors
@@ -615,7 +646,12 @@ run.table(
     | {f"gain from {title}": f"{name}.lead.fold10.score" for title, name in changes.items()},
     "What each change adds in fold 10. An interval covers the draw of people, but not of seeds.",
 )
-say("@VARIANTS")
+say(
+    "**We agree with the paper.** In fold 10, no change adds more than another seed does. "
+    "With one run of each, we cannot tell such small effects from chance. Normalising the "
+    f"leads adds {reference['normalise.lead.chapman.score'].value:.2f} at Chapman, which may "
+    "deserve a second look."
+)
 
 # %% [markdown]
 # ### What a reader measures
@@ -706,7 +742,19 @@ show_table(
     pd.DataFrame(errors),
     "Recorded reference run. Mean absolute errors in ms, on the even records for which every method gives a figure.",
 )
-say("@LUDB")
+say(
+    f"The errors of `measure_waves` are {reference['ludb.pr_mae_ms']:.0f} ms for PR, "
+    f"{reference['ludb.qrs_mae_ms']:.0f} for QRS and {reference['ludb.qtc_mae_ms']:.0f} for "
+    "QTc. Once it is tuned too, NeuroKit2 is about as good: its errors are larger by "
+    f"{reference['ludb.neurokit_tuned.pr_excess_ms']:.1f}, "
+    f"{reference['ludb.neurokit_tuned.qrs_excess_ms']:.1f} and "
+    f"{reference['ludb.neurokit_tuned.qtc_excess_ms']:.1f} ms.\n\n"
+    "The models' features are rougher, and are off on average by "
+    f"{reference['ludb.features.qrs_bias_ms'].value:.0f} ms for QRS and "
+    f"{reference['ludb.features.qtc_bias_ms'].value:.0f} for QTc. A model that learns can "
+    "allow for a steady bias. A fixed limit cannot, so the definitions below miss some long "
+    "QT intervals."
+)
 
 # %% [markdown]
 # ### Labels against measurements
@@ -755,7 +803,12 @@ if not run.source.simulated:
     slow_sinus = sinus & (measured["fold10"]["rhythm.rate_bpm"] < 60).to_numpy()
     for name, rows in (("sinus", sinus), ("slow_sinus", slow_sinus), ("bradycardia", slow)):
         run.record(f"only_norm.{name}", mean(only_norm[rows], tests["fold10"].people[rows]))
-say("@MAPPING")
+say(
+    f"In the recorded run, {reference['only_norm.bradycardia'].value:.0%} of fold 10's sinus "
+    "bradycardias are also 'sinus rhythm' for that reason alone. But it explains only "
+    f"{reference['only_norm.slow_sinus'].value:.0%} of the hearts below 60 a minute that have "
+    "the label. For the rest, PTB-XL itself says sinus rhythm."
+)
 
 # %% [markdown]
 # ### Taking the drop apart
@@ -822,7 +875,18 @@ run.table(
     },
     "VGG-ECG's score on the way from one hospital to the other.",
 )
-say("@DROP")
+say(
+    "**Labelling does the most.** The same recordings and the same outputs fall from "
+    f"{reference['full.fold10.score'].value:.2f} to {reference['drop.habits'].value:.2f} when "
+    "only the names change. That is more than the whole drop, and is no fault of the "
+    f"network. **Prevalence** brings it back to {reference['drop.prevalence'].value:.2f}: "
+    "Chapman has more of the abnormal rhythms, on which the idle answer is easy to beat. "
+    f"That is close to the true score there, {reference['full.chapman.score'].value:.2f}.\n\n"
+    "It leaves little for the **signals**. The spectra are alike, and with them matched the "
+    f"score is {reference['drop.matched'].value:.2f}. The steps would have other sizes in "
+    "another order, and the weights leave the equivalent of only "
+    f"{reference['drop.effective_recordings'].value:.0f} recordings."
+)
 
 # %% [markdown]
 # ## Doing better
@@ -980,7 +1044,25 @@ run.grid(
     scores | {f"AUC, {places[part]}": f"{part}.macro_auc" for part in ("fold10", "chapman")},
     "The Challenge score, and the mean AUC of the classes with five cases or more. Every model that learns uses the hedge.",
 )
-say("@BEST")
+say(
+    "**Under one rule, our model is ahead by a little.** On new people it scores "
+    f"{reference['best.fold10.score'].value:.3f}, and VGG-ECG "
+    f"{reference['vgg_same_rule.fold10.score'].value:.3f}. At Chapman they score "
+    f"{reference['best.chapman.score'].value:.3f} and "
+    f"{reference['vgg_same_rule.chapman.score'].value:.3f}, and at CPSC our lead could be "
+    "chance.\n\n"
+    "**At Chapman, the rule does nearly everything.** The hedge alone gives VGG-ECG "
+    f"{reference['hedge.lead.chapman.score']:+.2f} there, and "
+    f"{reference['hedge.lead.georgia.score']:+.2f} at Georgia. It gives nothing at CPSC, "
+    f"{reference['hedge.lead.cpsc.score']:+.2f}, and has a price at home: our model scores "
+    f"{reference['home_habits.fold10.score'].value:.2f} in fold 10 if it trusts PTB-XL's "
+    "habits. The definitions alone, with no learning, score "
+    f"{reference['definitions.chapman.score'].value:.2f} at Chapman and "
+    f"{reference['definitions.fold10.score'].value:.2f} in fold 10.\n\n"
+    "The trees do most of our model's work. The networks add "
+    f"{reference['networks.lead.fold10.score']:+.3f} to them in fold 10, and "
+    f"{reference['networks.lead.other.score']:+.3f} at CPSC and Georgia together."
+)
 
 # %% [markdown]
 # ### By class, and calibration
@@ -1036,14 +1118,20 @@ show(
 )
 
 # %% [markdown]
-# Rhythms and blocked bundles are found well at both hospitals. VGG-ECG is near chance on early
-# atrial beats (PAC) and sinus arrhythmia (SA), which show in the timing of beats; measuring finds
-# both. No model finds early ventricular beats (PVC): PTB-XL gives them a code that is not scored,
-# so there was nothing to learn from.
+# Both models find rhythms and blocked bundles well at both hospitals. VGG-ECG is weaker on early
+# atrial beats (PAC) and sinus arrhythmia (SA), which show in the timing of beats, and on low voltage
+# and a long QT. Measuring helps with all four.
 #
 # Both models are well calibrated at home, and neither is elsewhere. Away from PTB-XL, a probability
 # of 0.9 comes true about half the time or less. Many of those confident mistakes are "sinus
 # rhythm", as the first row of the table shows.
+
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
+say(
+    "Both learned early ventricular beats (PVC) from PTB-XL's unscored code. Chapman has the "
+    f"scored one, and there the recorded AUC is {reference['full.chapman.pvc_auc']:.2f} for "
+    f"VGG-ECG and {reference['best.chapman.pvc_auc']:.2f} for our model."
+)
 
 # %% [markdown]
 # ### Which leads, and which moments?
@@ -1087,19 +1175,34 @@ show(
 # its patches lie on a T wave. A map shows what a network used, and not that it was right to.
 
 # %% [markdown]
+# ## How often the tests were seen
+#
+# `quick` runs score a part of every test again, and nothing is chosen by them. "Once" counts designs:
+# a run that repeats an unchanged design is not counted. These sets are not the Challenge's hidden
+# test, so our scores cannot be ranked among its teams.
+#
+# | Part | Designed with | Scored |
+# |---|---|---|
+# | VGG-ECG at full width | the paper's settings | once |
+# | The narrow networks | the same | twice; the variants learned PVC only the second time, and the rates were padded only then |
+# | Our features, trees and networks | about 25 variants, all on fold 9 | twice, before and after they learned PVC. That change was made with their failure on Chapman's PVC in view, and VGG-ECG got it too |
+# | The rule that hedges | the knowledge that sinus rhythm is a rare label at Chapman, so that hospital is a kinder test than one of which we knew nothing | with three shares, on every set. The half was fixed before any test was scored |
+# | `measure_waves` | the odd records of `ludb`, after the errors of the plain landmarks on all its records were known | once on the even records |
+#
 # ## Assumptions and departures
 #
 # | Point | The paper | This chapter |
 # |---|---|---|
-# | Data | all the Challenge's public sources | PTB-XL's folds 1 to 4 and 9, at 100 Hz; `paper` takes all |
-# | Width | 64 filters in the first layer | 8; `paper` has 64 |
-# | Length | 3,000 samples | 10 s; `paper` has 3,000 samples |
+# | Data | all the Challenge's public sources | PTB-XL's folds 1 to 4 and 9, at 100 Hz; in `paper`, the comparison of rates takes all |
+# | Width | 64 filters in the first layer | 64 for the main figures, stored with 8 bits a weight; 8 for the comparisons, but 64 in `paper` |
+# | Length | 3,000 samples | the same for the comparison of rates; otherwise 10 s, with no padding |
+# | PVC | the scored codes only | the same under the paper's protocol; also PTB-XL's unscored code for the other networks |
 # | Pooling | average; no size given | pairs |
 # | Last step | not given | a mean over time, and one dense layer |
 # | Dropout | 0.3; no place given | once, before that layer |
 # | First weights, batch | not given | He's scaling for ReLU; 32 recordings |
-# | Epochs | until five bring no gain; it took 21 | the same, but 15 at most |
-# | First phase | CPSC, 18,000 samples | imitated on PTB-XL; `paper` has CPSC. A class is put out if it is the likeliest, or above 0.5 |
+# | Epochs | until five bring no gain; it took 21 | the same at full width; 15 at most for the narrow networks |
+# | First phase | CPSC, 18,000 samples | imitated on PTB-XL, in two of the five folds; `paper` has CPSC. A class is put out if it is the likeliest, or above 0.5 |
 # | Residual layers | not described | a path around each convolution but a block's first |
 # | Low-pass, normalisation | not described | 30 Hz; each lead of each recording to a z-score |
 # | Future work | augmentation, LSTM and attention | the first and the last; we tried no recurrent layer |
@@ -1107,12 +1210,12 @@ show(
 #
 # ## Take-aways
 #
-# - **Can we get the paper's number?** Yes, on one source and with a narrow network. We do not see
-#   its gains from 100 Hz or from padding.
-# - **Does it hold for new people?** At the same hospital, yes. At another it falls, mostly because
+# - **Can we get the paper's number?** Yes, on one source. We also see its gain from 100 Hz, though
+#   a smaller one. Its gain from padding we could not test.
+# - **Does it hold for new people?** At the same hospital, yes. At Chapman it falls, mostly because
 #   the same heart gets another name there.
-# - **What does better?** Measuring what a doctor measures, and betting on more than one way of
-#   naming it.
+# - **What does better?** Betting on more than one way of naming a rhythm helps the paper's network as
+#   much as ours, at two new hospitals of three. Measuring what a doctor measures adds a little more.
 # - A label is something that a person wrote. Before you blame the signal, plot each label against
 #   what defines it.
 #
