@@ -1114,12 +1114,25 @@ show(
         }
     ),
     "Six models on three tests of new people, with 95% intervals.",
-    alt="@ALT",
+    alt="The models that score highest in the three databases call few normal ECGs normal at 100 Hz; ours scores lowest there, and is the same on both other tests",
     recorded=True,
 )
 
 # %% jupyter={"source_hidden": true} tags=["remove-input"]
-say("@TRADE")
+say(
+    "**None of them has both.** The nearest is ours with the AR weights. It matches the "
+    "forest in the three databases, with a difference of "
+    f"{reference['trade.heart_and_ar.lead']:+.2f}, and calls "
+    f"{reference['trade.heart_and_ar.normal_rate'].value:.0%} of the other device's normal "
+    "ECGs normal. But store those same ECGs at 100 Hz, and that falls to "
+    f"{reference['trade.heart_and_ar.narrower_normal_rate'].value:.0%}. The paper's forest "
+    f"falls to {reference['trade.forest.narrower_normal_rate'].value:.0%}, while ours stays "
+    f"at {reference['trade.heart.narrower_normal_rate'].value:.0%}. So the AR weights read "
+    "the recorder.\n\n"
+    "In all that we tried, a higher score in these databases was bought with a lower one "
+    "elsewhere. Which model is better depends on where it will be used, so we call neither "
+    "the best."
+)
 
 # %% [markdown]
 # ## A monitor
