@@ -117,17 +117,20 @@ show(
 )
 say(contest_table(folder))
 say(
-    "- **Rosa et al.** Both models get 25 s. Ours loses on the three classes, although it was "
+    "- **Rosa et al.** Both models are tested on 25 s. Ours loses on the three classes, although it was "
     "designed with these people in view. Its gain is on another device, where it calls "
     f"{harper['best.other_device.normal_rate'].value:.0%} of normal ECGs normal, and the paper's "
-    f"forest {harper['other_device.normal_rate'].value:.0%}.\n\n"
+    f"forest {harper['other_device.normal_rate'].value:.0%}. That gain needs finer training labels "
+    f"too: with the paper's, ours calls {harper['trade.heart_quiet.normal_rate'].value:.0%} normal.\n\n"
     "- **Abdou et al.** Chosen with hindsight, a reading of their rules scores "
     f"{rhythm['rules_hindsight.balanced_accuracy'].value:.2f}, and our lead over that one is "
     f"{rhythm['best.balanced_accuracy_gain_hindsight']:.3f}.\n\n"
     "- **Sallem et al.** Both models get our rule for turning probabilities into diagnoses, which "
     "is the same at every hospital. With the paper's own threshold, its network scores "
     f"{leads['full.fold10.score'].value:.2f}, {leads['full.chapman.score'].value:.2f} and "
-    f"{leads['full.other.score'].value:.2f} on these three sets."
+    f"{leads['full.other.score'].value:.2f} on these three sets. Both learned from one hospital, "
+    "where the authors had several. Ours is a tuned average of three models and theirs one untuned "
+    "run, and the intervals do not cover seeds."
 )
 
 # %% jupyter={"source_hidden": true} tags=["remove-input"]
@@ -178,8 +181,8 @@ say(markdown_table({name: dict(zip(kinds, pair, strict=True)) for name, pair in 
 # baseline to the claim, and a lead's paired interval, where the run has one, must lie above zero.
 #
 # A shortcut of ours never counts against a claim. If we fall short with a narrower network or less
-# data, the claim is "not testable here", and the last column says what a test would take. "Reproduced"
-# says only that the protocol gives that number: whether it holds for a new person is the second
+# data, the claim is "not testable here", or at best "partly", which says only how far we got. The last
+# column says what a full test would take. "Reproduced" says only that the protocol gives that number: whether it holds for a new person is the second
 # question.
 
 # %% jupyter={"source_hidden": true} tags=["remove-input"]

@@ -13,7 +13,7 @@
 # # Heart failure from seconds of one lead
 #
 # A shirt or a patch can record one lead of ECG all day. Could it warn of heart failure as it goes?
-# [Rosa and colleagues (2022)](../manual/references.md#papers) built HARPER to do that. It takes 25 seconds of
+# [Rosa and colleagues (2022)](../manual/references.md#papers) built HARPER to do that. It takes 25 to 60 seconds of
 # one lead and, without even finding the beats, gives one of three answers:
 #
 # | Class | Meaning | Taken from |
@@ -423,7 +423,7 @@ run.table(
 say(
     f"**We get the paper's number:** a recorded F1 of {reference['paper_protocol.f1']:.3f}, "
     f"against its {paper['metrics']['paper_protocol.f1']['value']:.3f}. As in the paper, 25 s "
-    "is best by a hair, and the scores scatter most at 120 s, where there are fewest windows.\n\n"
+    "has the best median by a hair, and the scores scatter most at 120 s, where there are fewest windows.\n\n"
     "The paper does not say how useless a feature must be to be dropped, so we took the limit that "
     "suits it. Keeping only features of above-average importance would give "
     f"{reference['strict_selection.f1'].value:.3f}."
@@ -468,7 +468,8 @@ by_class("by_recording", ["NSR", "CHF"], "Holding out recordings, at 25 s: the r
 run.grid(
     {"weighted F1": "sweep.by_recording"},
     lengths,
-    "Holding out recordings, at each length of window.",
+    "Holding out recordings, at each length of window. To save time these forests are small: at 25 s, "
+    f"the recorded run's full forest scores {reference['by_recording.f1'].value:.3f}.",
 )
 
 # %% jupyter={"source_hidden": true} tags=["remove-input"]
@@ -494,18 +495,22 @@ show(
     recorded=True,
 )
 say(
-    "**Less of it holds for new recordings, as the paper itself reports.** The recorded F1 for CHF "
-    f"is {reference['by_recording.chf_f1']:.2f}, and the paper's is "
-    f"{paper['metrics']['by_recording.chf_f1']['value']:.2f}. But only the F1 values agree. The "
-    "paper's forest finds most heart failure and raises false alarms, while ours misses more and "
-    "raises fewer. We do not know why: our summaries of the features may differ from the authors', "
-    "or our pooling from their averaging. Longer windows help, as the paper found, though our best "
-    "length is 120 s and its best is 60 s.\n\n"
-    f"**Holding out the other lead matters too.** It takes that F1 to {reference['by_person.chf_f1']:.2f}. "
-    "The two intervals overlap, but on the same draws of people the loss is "
-    f"{reference['other_lead.chf_f1']:.2f}. The larger step is still the first, between windows of "
-    f"the *same* recording. A macro F1 of {reference['by_person.macro_f1'].value:.2f} on new people "
-    "is a good score. What is it made of?"
+    "**Less of it holds for heart failure, as the paper itself reports.** The recorded F1 "
+    f"for CHF is {reference['by_recording.chf_f1']:.2f}, and the paper's is "
+    f"{paper['metrics']['by_recording.chf_f1']['value']:.2f}. But only the F1 values agree. "
+    "The authors' forest finds most heart failure and raises false alarms, while our rebuild "
+    "misses more and raises fewer. For NSR they report no fall at all, and we fall short of "
+    f"them, with {reference['by_recording.nsr_f1']:.2f}. Our summaries of the features may "
+    "differ from theirs, or our pooling from their averaging. So from here on, *the paper's "
+    "forest* is our rebuild, which is weaker than the one that they report.\n\n"
+    "Longer windows help, as they found. For a new user they recommend 60 s. We keep the 25 "
+    "s of their tables, which probably understates their method a little.\n\n"
+    "**Holding out the other lead matters too.** It takes the F1 for CHF to "
+    f"{reference['by_person.chf_f1']:.2f}. The two intervals overlap, but on the same draws "
+    f"of people the loss is {reference['other_lead.chf_f1']:.2f}. The larger step is still "
+    "the first, between windows of the *same* recording. A macro F1 of "
+    f"{reference['by_person.macro_f1'].value:.2f} on new people is a good score. What is it "
+    "made of?"
 )
 
 # %% [markdown]
@@ -558,7 +563,7 @@ slow = importance.filter(like="modwt").iloc[9:].sum()
 
 # %% jupyter={"source_hidden": true} tags=["remove-input"]
 say(
-    "The spectra overlap, though NSR is stronger from 10 to 25 Hz. "
+    "The spectra overlap, though NSR is the strongest from 10 Hz up. "
     "The bump at 60 Hz in ARR is hum from "
     f"the mains. The recorded forest puts {slow:.0%} of its weight on the levels from 10 up: "
     "drifts that take eight seconds or more, hold almost none of the energy, and tell how the "
@@ -640,19 +645,24 @@ run.table(
     "What is lost when gain, bandwidth and quantisation are all made equal, on the same draws of people.",
 )
 say(
-    "**For the normal class, much of the score goes with the recorders' differences.** Equal gain "
-    "costs nothing, but equal bandwidth does, though the waves that a doctor reads are all still "
-    f"there. With all three made equal, NSR loses {reference['probe.drop.nsr_f1']:.2f} of F1. And "
-    "each of the two ends that we cut away finds NSR better *on its own* than the middle does.\n\n"
+    "**For the normal class, a good part of the score goes with the recorders' "
+    "differences.** Equal gain costs nothing, but equal bandwidth does, though the waves "
+    "that a doctor reads are all still there. With all three made equal, NSR loses "
+    f"{reference['probe.drop.nsr_f1']:.2f} of F1. It keeps "
+    f"{reference['probe.quantisation.nsr_f1'].value:.2f}, where always saying NSR gets "
+    f"{reference['always_nsr.nsr_f1'].value:.2f}. Each of the two ends that we cut away "
+    "scores at least as high for NSR *on its own*.\n\n"
     "**For heart failure, the probes show no such thing.** Its loss is "
     f"{reference['probe.drop.chf_f1']:.2f}, which may be none. The middle band keeps an F1 of "
     f"{reference['probe.quantisation.chf_f1'].value:.2f}, where the ends reach only "
     f"{reference['probe.above_45_hz.chf_f1'].value:.2f} and "
-    f"{reference['probe.below_half_hz.chf_f1'].value:.2f}. That is what we would expect if the "
-    "forest had learned something of the failing heart.\n\n"
+    f"{reference['probe.below_half_hz.chf_f1'].value:.2f}. That is what we would expect if "
+    "the forest had learned something of the failing heart.\n\n"
     "These probes cannot divide the score exactly. Breathing moves the baseline, and a sharp "
-    "QRS complex reaches above 45 Hz, so the ends hold a little of the person. And what is "
-    "left in the middle may still be the placing of the electrodes."
+    "QRS complex reaches above 45 Hz, so the ends hold a little of the person. What is left "
+    "in the middle may still be the placing of the electrodes. And only the normal class "
+    "needed no resampling, here or in the authors' collection, so part of its mark may be "
+    "our filter's. That filter also touched the ECGs of the next test."
 )
 
 # %% [markdown]
@@ -799,7 +809,7 @@ say(
 #
 # ### Describe the heart
 #
-# Finding the beats is worth the trouble after all. Their times give the heart rate and its
+# We find the beats, which HARPER avoids on purpose so as to depend on no detector. Their times give the heart rate and its
 # variability, which no filter or gain can change. Their median gives one clean beat, since noise is
 # different at every beat and the heart is not. `heart_features` measures the rhythm, and the widths
 # and heights of that beat's waves relative to its QRS complex.
@@ -832,6 +842,8 @@ show(
 # ### Train with noise, and on several lengths
 #
 # Each training window appears twice: as it is, and with noise from the training half at 0 to 18 dB.
+# Our features do not depend on a window's length, so one model learns from windows of 10, 25 and 60 s.
+# The paper's features do, so each forest learns from the length that it is tested on.
 
 # %%
 from ecglib.papers.rosa.our_classifier import (
@@ -1047,7 +1059,7 @@ say(
 #
 # We would like the forest's score on these three databases, and our model's on another device. So we
 # move each towards the other. Ours is taught that quiet windows are ARR, or is given the AR weights
-# for its second question, or both. The paper's forest is trained as ours is: with noise, and without
+# for its second question, or both. The paper's forest is trained more as ours is: with noise, and without
 # the quiet windows. All of them get the folds of the probes.
 #
 # One other device is a small sample of devices. So we also ask about the same ECGs as a cheaper
@@ -1129,9 +1141,13 @@ say(
     f"falls to {reference['trade.forest.narrower_normal_rate'].value:.0%}, while ours stays "
     f"at {reference['trade.heart.narrower_normal_rate'].value:.0%}. So the AR weights read "
     "the recorder.\n\n"
-    "In all that we tried, a higher score in these databases was bought with a lower one "
-    "elsewhere. Which model is better depends on where it will be used, so we call neither "
-    "the best."
+    "Our gain on that device takes both our features and leaving out the quiet windows, for "
+    "which we needed `mitdb`'s annotations. With the paper's labels, our model calls "
+    f"{reference['trade.heart_quiet.normal_rate'].value:.0%} normal. Without the quiet "
+    "windows, the forest calls "
+    f"{reference['trade.forest_as_ours.normal_rate'].value:.0%}.\n\n"
+    "Each change that raised our model's score in these databases lowered one elsewhere. "
+    "Which model is better depends on where it will be used, so we call neither the best."
 )
 
 # %% [markdown]
@@ -1184,6 +1200,8 @@ pd.DataFrame(verdicts).fillna("")
 # | Point | The paper | This chapter |
 # |---|---|---|
 # | The recordings | MathWorks' copy, 162 | rebuilt from PhysioNet: 160 in the recorded runs, and 162 in `paper` |
+# | Resampling | MathWorks' own | a polyphase filter, for every database but `nsrdb`, which is at 128 Hz already |
+# | Window for new people | 25 s in its tables; it recommends 60 s for a new user | 25 s for every model |
 # | Which 512 s | not given | the first |
 # | Units | not given | mV. The headers of `chfdb` and `nsrdb` give no gain, so WFDB's default of 200 steps a mV is used |
 # | "Intra-" and "inter-patient" | the two words change places in the text | we read Table 3 and the left of Table 4 as the random split, and the right of Table 4 as holding out a recording |
@@ -1199,13 +1217,16 @@ pd.DataFrame(verdicts).fillna("")
 # ## Take-aways
 #
 # - **Can we get the paper's number?** Yes, on the random split. With recordings held out we get its F1
-#   for heart failure, but from other mistakes: its forest raises false alarms, and ours misses.
-# - **Does it hold for new people?** In part. The score falls when a recording is new, as the paper
+#   for heart failure, but from other mistakes: its forest raises false alarms, and ours misses. For
+#   normal rhythm we fall short of it.
+# - **Does it hold for new people?** In part. The score for heart failure falls when a recording is new, as the paper
 #   reports, and a little further when the whole person is. Added noise does it little harm.
-# - **Disease or recorder?** The normal class is told largely by its recorder, and on another device
-#   most normal ECGs get another name. For heart failure, our probes could not show that.
-# - **What does better?** Nothing on every test, so we claim no best model. Features of the heart
-#   carry over to another device in lead II, and score lower on the paper's own task.
+# - **Disease or recorder?** In our rebuild, the normal class owes a good part of its score to what lies
+#   outside the band that all recorders share, and on another device most normal ECGs get another
+#   name. That points to the recorder. For heart failure, our probes could not show that.
+# - **What does better?** Nothing on every test, so we claim no best model. Features of the heart,
+#   trained without the quiet windows, carry over to another device in lead II, and score lower on the
+#   paper's own task.
 # - When each class has its own database, no split of the people can tell the disease from the recorder.
 #
 # ## Exercises

@@ -17,10 +17,11 @@
 # for programs that write such lists, and tested them on recordings that no team had seen.
 #
 # [Sallem, Ghrissi, Saadaoui and Zarzoso (2020)](../manual/references.md#papers) entered a convolutional
-# network, VGG-ECG. It did reasonably on the Challenge's validation set. On the hidden test, which
-# included a hospital that was not in the training data, it did worse than calling everyone normal.
-# The authors reported this openly, which makes theirs a valuable paper to learn from. We rebuild
-# the network, take it to a new hospital, find out what goes wrong there, and mend what we can.
+# network, VGG-ECG. It did well on the hidden recordings from sources that it knew. But the hidden test
+# also had a hospital that was not in the training data, and that pulled its overall score below that
+# of calling everyone normal. The authors reported this openly, which makes theirs a valuable paper to
+# learn from. That hospital's recordings are not public. So we rebuild the network, take it to other
+# new hospitals, find out what goes wrong at one of them, and mend what we can.
 #
 # **You will learn to**
 #
@@ -306,18 +307,23 @@ assert np.isclose((ours - idle) / (perfect - idle), challenge_score(truth, answe
 # %% jupyter={"source_hidden": true} tags=["remove-input"]
 say(
     f"The model earns {ours:.3f}, always saying sinus rhythm {idle:.3f}, and perfection "
-    f"{perfect:.3f}. So the score is {challenge_score(truth, answers):.3f}. A model that earns "
-    "less than the idle answer scores below zero, as VGG-ECG did on the hidden test: "
-    f"{paper['challenge']['hidden_test']}, after {paper['challenge']['validation']} in "
-    "validation."
+    f"{perfect:.3f}. So the score is {challenge_score(truth, answers):.3f}. A model that "
+    "earns less than the idle answer scores below zero.\n\n"
+    f"VGG-ECG scored {paper['challenge']['validation']} in the Challenge's validation, and "
+    f"{paper['challenge']['hidden_test']} on its hidden test. By the Challenge's own tables, "
+    f"that was {paper['official']['by_source'][0]} and {paper['official']['by_source'][1]} on "
+    f"two sources that it had trained on, and {paper['official']['by_source'][2]} at the "
+    "unknown hospital. Our copy shows no such collapse anywhere, so we cannot say what "
+    "caused it."
 )
 
 # %% [markdown]
 # ## The paper's protocol
 #
 # The paper takes the recordings that have a scored label, trains on three quarters, and holds out
-# the rest. The same quarter stops the training, picks the rate and the threshold, and gives the
-# score. We do the same, with the recordings of PTB-XL that are not kept for our own tests.
+# the rest to stop the training. It picks the rate and the threshold on a "test set" that it does not
+# define. We take that to be the same quarter, and draw it at random from the recordings of PTB-XL
+# that are not kept for our own tests.
 
 
 # %%
@@ -365,12 +371,11 @@ run.record("paper_protocol.best_threshold", thresholds[np.argmax(curve)])
 run.table(
     {
         "score": "full.paper_protocol.score",
-        "… of saying all 24 classes": "all_classes.paper_protocol.score",
         "held-out loss": "paper_protocol.loss",
         "best threshold": "paper_protocol.best_threshold",
         "epochs": "paper_protocol.epochs",
     },
-    "VGG-ECG at full width, beside section 3.2 of the paper, which had all the sources.",
+    "VGG-ECG at full width, beside Table 1 and section 3.2 of the paper, which had all the sources.",
     ".3g",
 )
 
@@ -387,9 +392,10 @@ show(
 )
 say(
     "**We get the paper's number, and more:** the recorded score is "
-    f"{reference['full.paper_protocol.score']:.3f}. One source is an easier task than all of "
-    "them, so this shows that the method works as described, and not that our copy is "
-    "better. The stopping rule ended the training after "
+    f"{reference['full.paper_protocol.score']:.3f}, where saying all 24 classes gets "
+    f"{reference['all_classes.paper_protocol.score'].value:.3f}. One source is an easier task "
+    "than all of them, so this shows that the method works as described, and not that our "
+    "copy is better. The stopping rule ended the training after "
     f"{reference['paper_protocol.epochs'].value:.0f} epochs, much as in the paper. A low "
     "threshold is best, as the paper found, since the score forgives a false alarm more than "
     "a miss."
@@ -454,12 +460,12 @@ run.grid(
     "The score of narrow networks at each rate, beside the paper's Table 1.",
 )
 say(
-    "**The paper's order holds, with a smaller gap.** On its input, 100 Hz leads 50 Hz by "
-    f"{reference['table_1.lead']:.3f}. Without the padding the lead is "
-    f"{reference['unpadded.lead']:.3f}, so our guess is that the padding matters more than "
-    "the rate. These networks are narrow, have one seed each, and were still improving when "
-    "our cap on epochs ended them, so they cannot test the size of the paper's gap. We leave "
-    "out 150 Hz, since our copy of PTB-XL holds only 100."
+    "**The paper's order holds.** On its input, 100 Hz leads 50 Hz by "
+    f"{reference['table_1.lead']:.3f}. These networks are narrow, have one seed each, and "
+    "were still improving when our cap on epochs ended them, so they cannot test the size of "
+    f"the paper's gap. Without the padding the lead is {reference['unpadded.lead']:.3f}. So "
+    "in our copy, whose mean over time is diluted by zeros, the padding seems to matter more "
+    "than the rate. We leave out 150 Hz, since our copy of PTB-XL holds only 100."
 )
 
 # %% [markdown]
@@ -648,9 +654,11 @@ run.table(
 )
 say(
     "**We agree with the paper.** In fold 10, no change adds more than another seed does. "
-    "With one run of each, we cannot tell such small effects from chance. Normalising the "
-    f"leads adds {reference['normalise.lead.chapman.score'].value:.2f} at Chapman, which may "
-    "deserve a second look."
+    "With one run of each, we cannot tell such small effects from chance. At Chapman, "
+    f"residual layers add {reference['residual.lead.chapman.score'].value:+.2f}, the filter "
+    f"{reference['low_pass.lead.chapman.score'].value:+.2f}, and thresholds by class "
+    f"{reference['by_class.lead.chapman.score'].value:+.2f}. Only normalising gains there, by "
+    f"{reference['normalise.lead.chapman.score'].value:.2f}."
 )
 
 # %% [markdown]
@@ -927,7 +935,7 @@ answers = boosted_chances(measured["train"], y_train, asked, trees, seed)
 chances = {"trees": dict(zip(tests, np.split(answers, ends), strict=True))}
 
 # %% [markdown]
-# ### A better network
+# ### Another network
 #
 # The paper names augmentation and attention as its next steps. Our network has both.
 #
@@ -938,6 +946,10 @@ chances = {"trees": dict(zip(tests, np.split(answers, ends), strict=True))}
 #   With batch normalisation, which keeps each layer's values in a steady range, this trains far
 #   faster.
 # - **Attention.** Its mean over time is weighted, by weights that it learns to give each moment.
+#
+# It has smaller advantages too, which VGG-ECG lacks: a band-pass filter, a learning rate that rises and
+# falls, weight decay, outputs that start at each class's share, a maximum over time beside the mean,
+# and now and then a chest lead blanked in training.
 #
 # Two copies are stored, which learned from the same recordings and labels as VGG-ECG. Each is asked
 # about four crops of a recording. We then average their probabilities with the trees', since the two make different mistakes.
@@ -1050,15 +1062,19 @@ say(
     f"{reference['vgg_same_rule.fold10.score'].value:.3f}. At Chapman they score "
     f"{reference['best.chapman.score'].value:.3f} and "
     f"{reference['vgg_same_rule.chapman.score'].value:.3f}, and at CPSC our lead could be "
-    "chance.\n\n"
+    "chance. This sets a tuned average of three models against one untuned run, and the "
+    "intervals do not cover seeds. Another seed alone moves a narrow VGG-ECG by "
+    f"{reference['another_seed.lead.cpsc.score'].value:+.2f} at CPSC and "
+    f"{reference['another_seed.lead.georgia.score'].value:+.2f} at Georgia.\n\n"
     "**At Chapman, the rule does nearly everything.** The hedge alone gives VGG-ECG "
     f"{reference['hedge.lead.chapman.score']:+.2f} there, and "
-    f"{reference['hedge.lead.georgia.score']:+.2f} at Georgia. It gives nothing at CPSC, "
-    f"{reference['hedge.lead.cpsc.score']:+.2f}, and has a price at home: our model scores "
-    f"{reference['home_habits.fold10.score'].value:.2f} in fold 10 if it trusts PTB-XL's "
-    "habits. The definitions alone, with no learning, score "
-    f"{reference['definitions.chapman.score'].value:.2f} at Chapman and "
-    f"{reference['definitions.fold10.score'].value:.2f} in fold 10.\n\n"
+    f"{reference['hedge.lead.georgia.score']:+.2f} at Georgia. It gives nothing at CPSC, and "
+    "has a price at home. Trusting PTB-XL's habits, our model scores "
+    f"{reference['home_habits.fold10.score'].value:.2f} in fold 10, and VGG-ECG "
+    f"{reference['vgg_home_habits.fold10.score'].value:.2f}, or "
+    f"{reference['full.fold10.score'].value:.2f} with its own threshold. The definitions "
+    f"alone, with no learning, score {reference['definitions.chapman.score'].value:.2f} at "
+    f"Chapman and {reference['definitions.fold10.score'].value:.2f} in fold 10.\n\n"
     "The trees do most of our model's work. The networks add "
     f"{reference['networks.lead.fold10.score']:+.3f} to them in fold 10, and "
     f"{reference['networks.lead.other.score']:+.3f} at CPSC and Georgia together."
@@ -1118,9 +1134,10 @@ show(
 )
 
 # %% [markdown]
-# Both models find rhythms and blocked bundles well at both hospitals. VGG-ECG is weaker on early
-# atrial beats (PAC) and sinus arrhythmia (SA), which show in the timing of beats, and on low voltage
-# and a long QT. Measuring helps with all four.
+# By AUC, both models rank most rhythms and blocked bundles well at both hospitals. Ours is ahead on
+# early atrial beats (PAC) and sinus arrhythmia (SA), which show in the timing of beats, and on low
+# voltage. VGG-ECG is ahead on paced rhythm (PR) in fold 10, and on left bundle branch block at Chapman.
+# A good rank does not make a good list: as the table shows, our model finds no long QT at all.
 #
 # Both models are well calibrated at home, and neither is elsewhere. Away from PTB-XL, a probability
 # of 0.9 comes true about half the time or less. Many of those confident mistakes are "sinus
@@ -1170,7 +1187,8 @@ show(
 )
 
 # %% [markdown]
-# For a right bundle branch block, the network looks at the late spike in V1, as a doctor does. For
+# For a right bundle branch block, the network looks at the complexes of V1 and V6, as a doctor does,
+# and at a stretch after one beat. For
 # the axis, it looks at the complexes of III and aVL. The third map is scattered, and only some of
 # its patches lie on a T wave. A map shows what a network used, and not that it was right to.
 
@@ -1210,10 +1228,10 @@ show(
 #
 # ## Take-aways
 #
-# - **Can we get the paper's number?** Yes, on one source. We also see its gain from 100 Hz, though
-#   a smaller one. Its gain from padding we could not test.
-# - **Does it hold for new people?** At the same hospital, yes. At Chapman it falls, mostly because
-#   the same heart gets another name there.
+# - **Can we get the paper's number?** Yes, on one source. We also see that 100 Hz beats 50. The size
+#   of that gap, and its gain from padding, we could not test.
+# - **Does it hold for new people?** At the same hospital, yes. Our copy, trained on one hospital
+#   where theirs had several, falls at Chapman, mostly because the same heart gets another name there.
 # - **What does better?** Betting on more than one way of naming a rhythm helps the paper's network as
 #   much as ours, at two new hospitals of three. Measuring what a doctor measures adds a little more.
 # - A label is something that a person wrote. Before you blame the signal, plot each label against

@@ -47,6 +47,7 @@ def estimate_panels(by_measure: dict[str, dict[str, Estimate]]) -> Figure:
     figure, axes = panels(1, len(by_measure), 1.1 + 0.35 * lines, sharey=True)
     for panel, (measure, by_title) in zip(axes, by_measure.items(), strict=True):
         _draw_estimates(panel, by_title, measure)
+    figure.set_layout_engine("constrained", wspace=0.08)
     return figure
 
 

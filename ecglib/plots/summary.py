@@ -47,7 +47,7 @@ def contests(by_title: Mapping[str, Any]) -> Figure:
         right.plot(contest.lead.value, line, "o", color=INK, markersize=5)
     right.axvline(0, color=GREY, linewidth=0.8)
     left.set_yticks(range(len(by_title)), [title.replace(": ", ":\n") for title in by_title])
-    left.set(xlabel="score on new people", xlim=(-0.04, 1), ylim=(len(by_title) - 0.5, -0.5))
+    left.set(xlabel="score on new people", xlim=(-0.08, 1), ylim=(len(by_title) - 0.5, -0.5))
     left.grid(axis="y", color="0.9")
     right.set_xlabel("ours less the paper's,\nwith its 95% interval")
     figure.legend(left.lines[:3], list(contest.scores), loc="outside upper center", ncols=3)
