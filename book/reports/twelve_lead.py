@@ -753,16 +753,19 @@ show_table(
 say(
     f"The errors of `measure_waves` are {reference['ludb.pr_mae_ms']:.0f} ms for PR, "
     f"{reference['ludb.qrs_mae_ms']:.0f} for QRS and {reference['ludb.qtc_mae_ms']:.0f} for "
-    "QTc. Once it is tuned too, NeuroKit2 is about as good: its errors are larger by "
-    f"{reference['ludb.neurokit_tuned.pr_excess_ms']:.1f}, "
-    f"{reference['ludb.neurokit_tuned.qrs_excess_ms']:.1f} and "
-    f"{reference['ludb.neurokit_tuned.qtc_excess_ms']:.1f} ms.\n\n"
-    "The models' features are rougher, and are off on average by "
+    "QTc. The models' features are rougher, and are off on average by "
     f"{reference['ludb.features.qrs_bias_ms'].value:.0f} ms for QRS and "
     f"{reference['ludb.features.qtc_bias_ms'].value:.0f} for QTc. A model that learns can "
     "allow for a steady bias. A fixed limit cannot, so the definitions below miss some long "
     "QT intervals."
 )
+if "ludb.neurokit_tuned.pr_excess_ms" in reference.metrics:  # NeuroKit2 is optional
+    say(
+        "Once it is tuned too, NeuroKit2 is about as good as `measure_waves`: its errors are "
+        f"larger by {reference['ludb.neurokit_tuned.pr_excess_ms']:.1f}, "
+        f"{reference['ludb.neurokit_tuned.qrs_excess_ms']:.1f} and "
+        f"{reference['ludb.neurokit_tuned.qtc_excess_ms']:.1f} ms."
+    )
 
 # %% [markdown]
 # ### Labels against measurements
