@@ -41,9 +41,10 @@
 #
 # **Time:** about two hours to read and try. The code runs in under three minutes on two cores.
 #
-# To be that fast, the page takes the first ten minutes of each record, and trains tiny networks.
-# Each table also shows the **recorded reference run** of this same notebook, on whole records. Our
-# conclusions rest on that run.
+# The networks behind the main figures are [stored](../manual/networks.md), at the paper's full width.
+# To be fast, this page asks them about a few beats from the first ten minutes of each record, and
+# the networks that it trains itself are tiny. Each table also shows the **recorded reference run**
+# of this same notebook, on whole records. Our conclusions rest on that run.
 
 # %% tags=["parameters"]
 profile = "quick"
@@ -51,10 +52,11 @@ data = "auto"  # "real", "simulated", or "auto": real if it can be reached
 seed = 0
 minutes = 10  # of each record
 incart = False  # also train on the signals of the INCART database
-beat_step = 5  # the networks get one beat in this many
+full_step = 20  # the stored networks are asked about one beat in this many
+beat_step = 5  # and those that the page trains get one in this many
 search_beats = 60  # the search for a window looks at this many beats,
 generations = 6  # for this many rounds
-width = 4  # filters in the network's first layer; the paper has 64
+width = 4  # filters in their first layer; the paper and the stored networks have 64
 thin = 12  # an epoch takes one N beat in this many
 momentum = 0.9
 epochs_mixed = 3
@@ -62,13 +64,15 @@ epochs_ds2 = 5
 mixed_folds_run = 1  # how many of the paper's five folds are trained
 ds1_folds = 3  # folds for choosing our own model
 trees = 40
+fewest_s = 2  # S beats that a person needs for a score of their own
+svdb = False  # also test our one-lead model on that database
 resume = False  # keep finished folds on disk, for long runs
 
 # %%
 import numpy as np
 import pandas as pd
 
-from ecglib.data.cohorts import DS1, DS2, INCART
+from ecglib.data.cohorts import DS1, DS2, INCART, SVDB
 from ecglib.data.papers import paper_figures
 from ecglib.notebook import check_answer, explore, say, show, show_table, start
 from ecglib.papers.belguermi import aami_beats
@@ -384,15 +388,18 @@ show_table(
 # against the gradient of the loss, times a rate of 0.001. It stops after 100 epochs, or as soon as
 # the accuracy is above 98% on both the training beats and some held-out ones.
 #
-# At full width, one epoch over `mitdb` takes most of an hour on two cores. So **`quick` and
-# `reference` train a smaller network for less time**, and this page's columns will fall well short:
+# Three networks were trained at **full width** until that rule ended them, and the main figures are
+# theirs. They depart from the paper in three ways.
 #
-# - The reference network has an eighth of the paper's filters, and this page's a sixteenth.
-# - An epoch takes all the S, V and F beats, but only one N beat in `thin`, drawn afresh. The
-#   network then thinks N rarer than it is, so we multiply its odds for N by `thin` when it
-#   predicts. Test beats are never thinned by class.
-# - There are fewer epochs, and *momentum* makes up for some of that: each step keeps nine tenths of
-#   the last.
+# - They had no INCART to learn from.
+# - An epoch takes all the S, V and F beats, but only one N beat in four, drawn afresh. The network
+#   then thinks N rarer than it is, so we multiply its odds for N by four when it predicts. Test
+#   beats are never thinned by class.
+# - They use *momentum*, which the paper does not mention: each step keeps nine tenths of the last.
+#
+# Comparing the transforms takes many more networks, so those are **narrow**. In the recorded run they
+# have an eighth of the filters, and see one N beat in twelve. This page's are smaller still, and
+# learn little.
 #
 # ## The paper's protocol
 #
@@ -401,22 +408,15 @@ show_table(
 # them, since all of them together would take 1.4 GB for each transform.
 
 # %%
-from ecglib.evaluation.cluster import made_by
-from ecglib.evaluation.folds import out_of_fold, side_by_side
 from ecglib.evaluation.scores import Tally, tally
-from ecglib.evaluation.splits import person_folds, random_folds
+from ecglib.papers.belguermi import _full_size
 from ecglib.papers.belguermi.stockwell import ImageSet
 
-few = slice(None, None, beat_step)
-waves = X[few]
-made_by(
-    waves, aami_beats.load_waves, run.source, used, 60 * minutes, few
-)  # a cluster reads its own
-images = {name: ImageSet(waves, fs, (window,)) for name, window in windows.items()}
-
-network = ImageNetwork(width, epochs_mixed, thin, momentum, random_state=seed)
-folds = random_folds(y[few], 5, seed)[:mixed_folds_run]
-mixed = side_by_side({t: (network, images[t], y[few], folds) for t in images}, resume=resume)
+asked = np.arange(len(y)) % full_step == 0
+rows = np.flatnonzero(_full_size.in_first_fold(annotations[:44], number[in_ds1 | in_ds2]))
+rows = rows[asked[rows]]
+full = {"mixed.optimised": run.network("beats_stockwell.mixed")}
+said = full["mixed.optimised"].predict(ImageSet(X[rows], fs, (windows["optimised"],)))
 
 
 # %% jupyter={"source_hidden": true} tags=["remove-input"]
@@ -430,33 +430,58 @@ def record_scores(name, counted):
     run.keep(name, counted.to_json())
 
 
-def record_networks(protocol, predictions, owners):
-    for name, said in predictions.items():
-        counted = tally(y[few][said.rows], said.labels, owners[few][said.rows], classes)
-        record_scores(f"{protocol}.{name}", counted)
-        run.keep(f"{protocol}.{name}.loss", said.loss_curves)
-
-
+record_scores("full.mixed.optimised", tally(y[rows], said, people[rows], classes))
+record_scores("trivial.mixed", tally(y[rows], np.full(len(rows), "N"), people[rows], classes))
 table_3 = {label: f"{label.lower()}_sensitivity" for label in classes} | {"accuracy": "accuracy"}
+run.grid(
+    {"optimised, at full width": "full.mixed.optimised", "always N": "trivial.mixed"},
+    table_3,
+    "Mixed beats, in the first fold: the sensitivity for each class, and the accuracy.",
+)
+say("@MIXED")
+
+# %% [markdown]
+# Does the window matter? We train a narrow network on each of the three transforms.
+
+# %%
+from ecglib.evaluation.cluster import made_by
+from ecglib.evaluation.folds import out_of_fold, side_by_side
+from ecglib.evaluation.splits import person_folds, random_folds
+
+few = slice(None, None, beat_step)
+waves = X[few]
+made_by(waves, aami_beats.load_waves, run.source, used, 60 * minutes, few)  # for a cluster
+images = {name: ImageSet(waves, fs, (window,)) for name, window in windows.items()}
+
+network = ImageNetwork(width, epochs_mixed, thin, momentum, random_state=seed)
+folds = random_folds(y[few], 5, seed)[:mixed_folds_run]
+mixed = side_by_side({t: (network, images[t], y[few], folds) for t in images}, resume=resume)
+
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
+from ecglib.evaluation.intervals import mean
+from ecglib.evaluation.scores import score_gain
+
+
+def record_networks(protocol, predictions, owners):
+    counted, right = {}, {}
+    for name, said in predictions.items():
+        truth, whose = y[few][said.rows], owners[few][said.rows]
+        counted[name] = tally(truth, said.labels, whose, classes)
+        right[name] = (said.labels == truth).astype(float)
+        record_scores(f"{protocol}.{name}", counted[name])
+        run.keep(f"{protocol}.{name}.loss", said.loss_curves)
+    pair = counted["optimised"], counted["stockwell"]
+    run.record(f"{protocol}.lead.s_sensitivity", score_gain(*pair, "sensitivity", "S"))
+    run.record(f"{protocol}.lead.accuracy", mean(right["optimised"] - right["stockwell"], whose))
+
+
 record_networks("mixed", mixed, people)
 run.grid(
     {title: f"mixed.{name}" for name, title in titles.items()},
     table_3,
-    "Mixed beats: the sensitivity for each class, and the accuracy. This is one half of the paper's Table 3.",
+    "Narrow networks on mixed beats, beside one half of the paper's Table 3.",
 )
-
-# %% jupyter={"source_hidden": true} tags=["remove-input"]
-say(
-    "**On mixed beats we come close to the paper's accuracy**, even with a narrow network: "
-    f"{reference['mixed.stft.accuracy'].value:.3f}, "
-    f"{reference['mixed.stockwell.accuracy'].value:.3f} and "
-    f"{reference['mixed.optimised.accuracy']:.3f} in the recorded run. What we do not find is "
-    "an advantage for the optimised window. It finds "
-    f"{reference['mixed.optimised.s_sensitivity'].value:.0%} of the S beats, and the other two "
-    f"{reference['mixed.stft.s_sensitivity'].value:.0%} and "
-    f"{reference['mixed.stockwell.s_sensitivity'].value:.0%}. This page's tiny networks learn "
-    "V beats only."
-)
+say("@MIXEDNARROW")
 
 # %% [markdown]
 # ## New people
@@ -484,6 +509,41 @@ to_ds2 = [(np.flatnonzero(~in_ds2[few]), np.flatnonzero(in_ds2[few]))]
 #    transform every beat with the window of its true class. **This is a deliberate leak**: to make
 #    a test beat's image, we use the answer. Nothing in the paper says that it did this. We include
 #    it to see what such a slip would look like.
+#
+# The first and the third have a network at full width.
+
+# %%
+rows = np.flatnonzero(asked & in_ds2)
+answers = np.array([classes.index(label) for label in y])
+leaky_windows = tuple(_full_size.class_windows()[label] for label in classes)
+full_said = {}
+for name, stored, its_images in (
+    ("optimised", "ds2", ImageSet(X[rows], fs, (windows["optimised"],))),
+    ("per_class", "per_class", ImageSet(X[rows], fs, leaky_windows, answers[rows])),  # the leak
+):
+    full[f"ds2.{name}"] = run.network(f"beats_stockwell.{stored}")
+    full_said[name] = full[f"ds2.{name}"].predict(its_images)
+
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
+for name, said in full_said.items():
+    record_scores(f"full.ds2.{name}", tally(y[rows], said, records[rows], classes))
+for name, model in full.items():
+    run.record(f"full.{name}.epochs", len(model.accuracy_curve_))
+    run.keep(f"full.{name}.accuracies", model.accuracy_curve_)
+record_scores("trivial.ds2", tally(y[in_ds2], np.full(in_ds2.sum(), "N"), records[in_ds2], classes))
+run.grid(
+    {
+        "optimised once": "full.ds2.optimised",
+        "LEAK: for each true class": "full.ds2.per_class",
+        "always N": "trivial.ds2",
+    },
+    table_3,
+    "At full width, trained on DS1 and tested on DS2.",
+)
+say("@DS2")
+
+# %% [markdown]
+# Narrow networks let us set all three readings beside the two plain transforms.
 
 # %%
 from ecglib.papers.belguermi.window_search import choose_windows, small_grid
@@ -493,8 +553,7 @@ images["per_beat"] = ImageSet(waves, fs, grid, choose_windows(waves, fs, grid))
 
 of_class = [sample(in_ds1 & (y == label), search_beats) for label in classes]
 class_windows = tuple(fit_window(beats, fs, generations, seed) for beats in of_class)
-answers = np.array([classes.index(label) for label in y[few]])
-images["per_class"] = ImageSet(waves, fs, class_windows, answers)  # the leak
+images["per_class"] = ImageSet(waves, fs, class_windows, answers[few])  # the leak
 
 experiments = {name: (network, images[name], y[few], to_ds2) for name in images}
 on_ds2 = side_by_side(experiments, people=people[few], resume=resume)
@@ -506,16 +565,17 @@ titles |= {"per_beat": "optimised for each beat", "per_class": "LEAK: for each t
 run.grid(
     {title: f"ds2.{name}" for name, title in titles.items()},
     table_3,
-    "Trained on DS1 and tested on DS2: the other half of Table 3, and our two further readings.",
+    "Narrow networks, trained on DS1 and tested on DS2: the other half of Table 3, and our two further readings.",
 )
 claimed = paper["metrics"]["ds2.optimised.s_sensitivity"]["value"]
 show(
     score_plots.estimates(
-        {title: reference[f"ds2.{name}.s_sensitivity"] for name, title in titles.items()},
+        {f"{title}, narrow": reference[f"ds2.{n}.s_sensitivity"] for n, title in titles.items()}
+        | {f"{titles[n]}, full": reference[f"full.ds2.{n}.s_sensitivity"] for n in full_said},
         "sensitivity for S on DS2",
     ),
     f"The paper reports {claimed} for its optimised window. Lines are 95% intervals from resampling people.",
-    alt="Four fair transforms find about a tenth of the S beats or less; the leak finds nearly all",
+    alt="The fair transforms find few of the S beats, at either width; the leak finds nearly all",
     recorded=True,
 )
 
@@ -641,9 +701,9 @@ def recorded_tallies(by_title):
     return {title: Tally.from_json(reference.details[name]) for title, name in by_title.items()}
 
 
-readings = ("optimised", "per_beat", "per_class")
+readings = {f"{titles[name]}, full width": f"full.ds2.{name}" for name in full_said}
 show(
-    beat_plots.by_record(recorded_tallies({titles[name]: f"ds2.{name}" for name in readings}), "S"),
+    beat_plots.by_record(recorded_tallies(readings), "S"),
     "The records of DS2 with twenty S beats or more.",
     alt="Record 232 has far more S beats than any other; the fair networks find none of them, and the leak all",
     recorded=True,
@@ -737,8 +797,8 @@ show(
 from ecglib.papers.belguermi.our_training_table import made_up_rows, real_rows, worth_training_on
 
 
-def beat_table(strips):
-    both = [real_rows(strips, labels), made_up_rows(strips[:22], labels[:22], seed)]
+def beat_table(strips, plain=False):
+    both = [real_rows(strips, labels, plain), made_up_rows(strips[:22], labels[:22], seed, plain)]
     return pd.concat(both, ignore_index=True)
 
 
@@ -779,7 +839,7 @@ candidates = {  # each with whether it trains on made-up rows
 person_of_record = np.array([ecg.person for ecg in ecgs[:44]])
 
 
-def trial(model, augment, table, pairs):
+def answers_of(model, augment, table, pairs):
     """For each pair of lists of records, train on the first and test on the second."""
     record, truth, real = table["record"], table["label"].to_numpy(str), ~table["made_up"]
     usable = worth_training_on(table) & (real | augment)
@@ -787,8 +847,11 @@ def trial(model, augment, table, pairs):
         (np.flatnonzero(record.isin(train) & usable), np.flatnonzero(record.isin(test) & real))
         for train, test in pairs
     ]
-    said = out_of_fold(model, table[list(model.columns)].to_numpy(), truth, splits)
-    return tally(truth[said.rows], said.labels, np.array(DS1 + DS2)[record[said.rows]], classes)
+    return out_of_fold(model, table[list(model.columns)].to_numpy(), truth, splits).labels
+
+
+def counted_in(rows, said):
+    return tally(y[rows], said, records[rows], classes)
 
 
 # %%
@@ -796,7 +859,10 @@ within_ds1 = [
     (np.unique(number[train]), np.unique(number[test]))
     for train, test in person_folds(y[in_ds1], people[in_ds1], ds1_folds, seed)
 ]
-tried = {name: trial(*candidate, table, within_ds1) for name, candidate in candidates.items()}
+tried = {
+    name: counted_in(in_ds1, answers_of(*candidate, table, within_ds1))
+    for name, candidate in candidates.items()
+}
 choice = max(tried, key=lambda name: sum(tried[name].score("f1", c).value for c in "SV"))
 
 # %% jupyter={"source_hidden": true} tags=["remove-input"]
@@ -830,9 +896,13 @@ say(
 # The winner is trained on DS1, and scored on every beat of DS2. For record 202 we train it again
 # without record 201, so that every test person is new.
 #
-# Beside it stand a trivial baseline, a simple strong one, and a small model that needs lead II
-# only, for recorders that have no more. The simple one is a random forest on the beat's samples and
-# four ratios of intervals.
+# It uses two leads, where the paper's method has one. So the model that we set against the paper's
+# is a smaller one that needs **lead II only**. Two more stand beside them.
+#
+# - A **simple baseline** in the manner of de Chazal: a logistic regression on four ratios of
+#   intervals, and on how far the beat's samples lie from the record's median beat.
+# - Our one-lead model **without the parts that we designed with record 232 in mind**. Its paces are
+#   all medians, and it gets no made-up S beats.
 
 # %%
 ds1, ds2 = np.arange(22), np.arange(22, 44)
@@ -841,71 +911,106 @@ others = ~np.isin(person_of_record[ds1], person_of_record[ds2])
 to_new_people = [(ds1, ds2[~known]), (ds1[others], ds2[known])]
 
 # %%
-one_lead_table = beat_table([strip.first_lead() for strip in strips])
+first_leads = [strip.first_lead() for strip in strips]
+one_lead_table, plain_table = beat_table(first_leads), beat_table(first_leads, plain=True)
 one_lead = TwoQuestions(*small, tuple(one_lead_table.columns.intersection(columns)))
 final = {
-    "best": trial(*candidates[choice], table, to_new_people),
-    "one_lead": trial(one_lead, True, one_lead_table, to_new_people),
+    "best": answers_of(*candidates[choice], table, to_new_people),
+    "one_lead": answers_of(one_lead, True, one_lead_table, to_new_people),
+    "plain": answers_of(one_lead, True, plain_table, to_new_people),
 }
 
 # %%
-from sklearn.ensemble import RandomForestClassifier
+from ecglib.papers.belguermi.linear_baseline import LinearBaseline, plain_features
 
-ratios = ["timing.before_9_0.5", "timing.before_901_0.5", "timing.after_41", "timing.to_previous"]
-real = table[~table["made_up"]]
-plain = np.column_stack([X[: len(real), 110:350:6], real[ratios]])
-train = np.flatnonzero(worth_training_on(real) & real["record"].isin(ds1[others]))
-forest = RandomForestClassifier(trees, random_state=seed).fit(plain[train], y[train])
+few_features = np.vstack([plain_features(s)[c != "Q"] for s, c in zip(strips, labels, strict=True)])
+splits = [[np.flatnonzero(np.isin(number, side)) for side in pair] for pair in to_new_people]
+final["simple"] = out_of_fold(LinearBaseline(), few_features, y, splits).labels
 
-truth, owners = y[in_ds2], records[in_ds2]
-final["simple"] = tally(truth, forest.predict(plain[np.flatnonzero(in_ds2)]), owners, classes)
-final["trivial"] = tally(truth, np.full(len(truth), "N"), owners, classes)
+# %% [markdown]
+# A score over all beats follows whoever has most of them, and in DS2 that is record 232. So our
+# headline is a **score over people**: the F1 for S of each person who has twenty S beats or more,
+# averaged. That leaves out the false alarms in everyone else, so we count those too.
 
 # %% jupyter={"source_hidden": true} tags=["remove-input"]
-for name, counted in final.items():
-    record_scores(f"{name}.ds2", counted)
-    rest = [name != "232" for name in counted.people]
-    without = Tally(list(np.array(counted.people)[rest]), classes, counted.counts[rest])
-    run.record(f"{name}.ds2.s_f1_without_232", without.score("f1", "S"))
+from ecglib.evaluation.intervals import ratio
+from ecglib.evaluation.scores import score_by_person
+
+
+def without_232(counted):
+    rest = np.array(counted.people) != "232"
+    return Tally(list(np.array(counted.people)[rest]), classes, counted.counts[rest])
+
+
+def s_f1_by_person(counted):
+    return score_by_person(counted, "f1", "S", fewest_s)
+
+
+def record_by_person(name, counted):
+    each = s_f1_by_person(counted)
+    run.record(f"{name}.s_f1_by_person", mean(each, each.index))
+    rest = counted.counts[~np.isin(counted.people, each.index)]
+    false, beats = rest[:, [0, 2, 3], 1].sum(axis=1), rest.sum(axis=(1, 2))
+    if len(rest):
+        run.record(f"{name}.false_s_in_1000", ratio(1000 * false, beats, np.arange(len(rest))))
+
+
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
+def record_lead(name, ours, theirs):
+    lead = s_f1_by_person(ours) - s_f1_by_person(theirs)
+    run.record(f"{name}.s_f1_by_person", mean(lead, lead.index))
+    for label in "SV":
+        run.record(f"{name}.{label.lower()}_f1", score_gain(ours, theirs, "f1", label))
+
+
+tallies = {f"{name}.ds2": counted_in(in_ds2, said) for name, said in final.items()}
+tallies["trivial.ds2"] = counted_in(in_ds2, np.full(in_ds2.sum(), "N"))
+tallies["full.ds2.optimised"] = counted_in(asked & in_ds2, full_said["optimised"])
+for name, counted in tallies.items():
+    record_scores(name, counted)
+    record_by_person(name, counted)
+    run.record(f"{name}.s_f1_without_232", without_232(counted).score("f1", "S"))
+same_beats = counted_in(asked & in_ds2, final["one_lead"][asked[in_ds2]])
+record_lead("one_lead.lead", same_beats, tallies["full.ds2.optimised"])
+for name in ("simple", "plain"):
+    record_lead(f"one_lead.lead_over_{name}", tallies["one_lead.ds2"], tallies[f"{name}.ds2"])
+pair = (without_232(tallies[f"{name}.ds2"]) for name in ("one_lead", "plain"))
+run.record("one_lead.lead_over_plain.s_f1_without_232", score_gain(*pair, "f1", "S"))
+
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
 models = {
     "always N": "trivial.ds2",
-    "the paper's method, rebuilt": "ds2.optimised",
-    "simple forest": "simple.ds2",
+    "the paper's method, rebuilt": "full.ds2.optimised",
+    "simple baseline": "simple.ds2",
+    "ours, without the parts for 232": "plain.ds2",
     "ours, one lead": "one_lead.ds2",
-    "ours, best": "best.ds2",
+    "ours, two leads": "best.ds2",
 }
+measures = {
+    "S: F1 over people": "s_f1_by_person",
+    "S: F1 over beats": "s_f1",
+    "… without 232": "s_f1_without_232",
+    "false S in 1,000": "false_s_in_1000",
+    "V: F1 over beats": "v_f1",
+}
+run.grid(models, measures, "DS2. The false S beats are those in people who have few true ones.")
 run.table(
-    {title: f"{name}.s_f1" for title, name in models.items()},
-    "F1 for S on DS2. Brackets hold 95% intervals.",
-)
-run.table({title: f"{name}.v_f1" for title, name in models.items()}, "F1 for V on DS2.")
-
-# %% jupyter={"source_hidden": true} tags=["remove-input"]
-say(
-    "**Our classifier holds up on new people:** a recorded F1 of "
-    f"{reference['best.ds2.s_f1']:.3f} for S, and {reference['best.ds2.v_f1']:.3f} for V. The "
-    "small model on one lead does about as well.\n\n"
-    "**But look at the interval for S.** It is so wide because one person decides the score. "
-    f"Without record 232, our F1 for S is {reference['best.ds2.s_f1_without_232'].value:.2f}, "
-    f"and the simple forest's {reference['simple.ds2.s_f1_without_232'].value:.2f}. And record "
-    "232 is the one that we knew about. For a person picked at random, expect something "
-    "nearer the lower figure.\n\n"
-    "The method was fixed before DS2 was first scored, by a `quick` run on its first ten "
-    "minutes. The reference run then scored all of it once. Nothing was changed in between, "
-    "or since."
-)
-
-# %% jupyter={"source_hidden": true} tags=["remove-input"]
-shown = recorded_tallies(
     {
-        title: models[title]
-        for title in ("the paper's method, rebuilt", "simple forest", "ours, best")
-    }
+        f"{measure}, less {title}": f"one_lead.{lead}.{measures[measure]}"
+        for title, lead in (("the paper's method", "lead"), ("the baseline", "lead_over_simple"))
+        for measure in ("S: F1 over people", "V: F1 over beats")
+    },
+    "How far our one-lead model is ahead, on the same draws of people.",
 )
+say("@OURS")
+
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
+compared = ("the paper's method, rebuilt", "simple baseline", "ours, one lead")
+shown = recorded_tallies({title: models[title] for title in compared})
 show(
     score_plots.confusions(shown),
     "Where the beats of each class of DS2 went.",
-    alt="The first two models call most S and F beats N; ours gets most of every class right",
+    alt="The paper's method calls most S and F beats N; ours gets most S and V beats right",
     recorded=True,
 )
 show(
@@ -914,21 +1019,66 @@ show(
     alt="Ours finds nearly all S beats of records 232 and 100, and between none and most in the others",
     recorded=True,
 )
-show_table(
-    shown["ours, best"].table(), "Recorded reference run. Our best model on DS2, class by class."
-)
 
 # %% jupyter={"source_hidden": true} tags=["remove-input"]
-ours = shown["ours, best"]
-false_s = pd.Series(ours.counts[:, [0, 2, 3], 1].sum(axis=1), ours.people).sort_values(
-    ascending=False
+ours = shown["ours, one lead"]
+show_table(ours.table(), "Recorded reference run. Our one-lead model on DS2, class by class.")
+false_s = pd.Series(ours.counts[:, [0, 2, 3], 1].sum(axis=1), ours.people).nlargest(3)
+say("@WRONG")
+
+# %% [markdown]
+# ### A database that played no part
+#
+# DS2 cannot say whether the parts for record 232 help anyone else with such a rhythm. The
+# [supraventricular database](../manual/references.md#data), `svdb`, is rich in S beats, and nothing here
+# was fitted, chosen or designed on it. We have 52 of its 78 records. They are sampled at 128 Hz,
+# and their leads have no names, so we take the first. The models learn from all of DS1.
+
+# %%
+from sklearn.base import clone
+
+from ecglib.signal.waveform import resample
+
+new_strips, new_labels = [], []
+for record in SVDB if svdb else ():
+    ecg, (beats,) = run.source.ecg("svdb", record, 60 * minutes), run.source.beats("svdb", [record])
+    peaks, found_classes = aami_beats.labelled_peaks(ecg, beats)
+    new_strips.append(cut_strip(resample(ecg.signal_mv[:, :1], ecg.fs, fs), peaks))
+    new_labels.append(found_classes)
+
+
+# %%
+def fitted_on_ds1(table):
+    rows = table[worth_training_on(table) & table["record"].isin(ds1)]
+    return clone(one_lead).fit(rows[list(one_lead.columns)].to_numpy(), rows["label"].to_numpy(str))
+
+
+shipped, away = fitted_on_ds1(one_lead_table), {}
+if svdb:
+    for name, model in (("released", shipped), ("plain", fitted_on_ds1(plain_table))):
+        new = real_rows(new_strips, new_labels, plain=name == "plain")
+        away[name] = model.predict(new[list(model.columns)].to_numpy())
+    inputs = [plain_features(s)[c != "Q"] for s, c in zip(new_strips, new_labels, strict=True)]
+    baseline = LinearBaseline().fit(few_features[splits[0][0]], y[in_ds1])
+    away["simple"] = baseline.predict(np.vstack(inputs))
+
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
+for name, said in away.items():
+    away[name] = tally(new["label"].to_numpy(str), said, np.array(SVDB)[new["record"]], classes)
+    record_scores(f"{name}.svdb", away[name])
+    record_by_person(f"{name}.svdb", away[name])
+for name in ("simple", "plain") if svdb else ():
+    record_lead(f"released.lead_over_{name}", away["released"], away[name])
+run.grid(
+    {
+        "simple baseline": "simple.svdb",
+        "ours, without the parts for 232": "plain.svdb",
+        "ours, one lead": "released.svdb",
+    },
+    {title: name for title, name in measures.items() if "232" not in name},
+    "The annotated beats of svdb.",
 )
-say(
-    f"Where is it still wrong? Records {', '.join(false_s.index[:3])} hold "
-    f"{false_s.iloc[:3].sum() / false_s.sum():.0%} of the false S beats. All three have "
-    "stretches of atrial fibrillation or flutter, where an early beat counts as N. The good "
-    "figure for F also rests on one person: record 213 has nearly all of those beats."
-)
+say("@SVDB")
 
 # %% [markdown]
 # ### Beside other work
@@ -1077,7 +1227,5 @@ check_answer(is_early(made_up_rr), np.arange(12) == 2, hint)
 # better test for S beats, and say how you would weight people against beats.
 
 # %% jupyter={"source_hidden": true} tags=["remove-input"]
-rows = one_lead_table[worth_training_on(one_lead_table) & one_lead_table["record"].isin(ds1)]
-one_lead.fit(rows[list(one_lead.columns)].to_numpy(), rows["label"].to_numpy(str))
 about = {"scored_as": "one_lead.ds2", "people": person_of_record[ds1]}
-run.finish(model=about | one_lead.to_json())
+run.finish(model=about | shipped.to_json())

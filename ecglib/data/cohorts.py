@@ -132,9 +132,13 @@ _NEEDS = {
         "quick": _files(
             beats={"mitdb": DS1 + DS2, "incartdb": INCART}, signals={"mitdb": DS1 + DS2}
         ),
+        "reference": _files(
+            beats={"mitdb": DS1 + DS2, "incartdb": INCART, "svdb": SVDB},
+            signals={"mitdb": DS1 + DS2, "svdb": SVDB},
+        ),
         "paper": _files(
-            beats={"mitdb": DS1 + DS2, "incartdb": INCART},
-            signals={"mitdb": DS1 + DS2, "incartdb": INCART},
+            beats={"mitdb": DS1 + DS2, "incartdb": INCART, "svdb": SVDB},
+            signals={"mitdb": DS1 + DS2, "incartdb": INCART, "svdb": SVDB},
         ),
     },
     "harper": {
