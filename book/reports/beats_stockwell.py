@@ -39,11 +39,11 @@
 # [The last chapter](heart_failure_rr.ipynb) introduces convolutional networks and forests. It helps
 # to have met the Fourier transform.
 #
-# **Time:** about two hours to read and try. The code runs in under three minutes on two cores.
+# **Time:** about two hours to read and try. The code runs in about a minute on two cores.
 #
-# The networks behind the main figures are [stored](../manual/networks.md), at the paper's full width.
-# To be fast, this page asks them about a few beats from the first ten minutes of each record, and
-# the networks that it trains itself are tiny. Each table also shows the **recorded reference run**
+# The networks behind the main figures are [stored](../manual/networks.md), at the paper's full
+# width. To be fast, this page asks them about a few beats from the first ten minutes of each
+# record, and leaves out the long comparisons. Each table also shows the **recorded reference run**
 # of this same notebook, on whole records. Our conclusions rest on that run.
 
 # %% tags=["parameters"]
@@ -53,9 +53,10 @@ seed = 0
 minutes = 10  # of each record
 incart = False  # also train on the signals of the INCART database
 full_step = 20  # the stored networks are asked about one beat in this many
-beat_step = 5  # and those that the page trains get one in this many
 search_beats = 60  # the search for a window looks at this many beats,
 generations = 6  # for this many rounds
+narrow = False  # train a narrow network for each transform, with the next seven settings
+beat_step = 5  # they get one beat in this many
 width = 4  # filters in their first layer; the paper and the stored networks have 64
 thin = 12  # an epoch takes one N beat in this many
 momentum = 0.9
@@ -398,8 +399,8 @@ show_table(
 # - They use *momentum*, which the paper does not mention: each step keeps nine tenths of the last.
 #
 # Comparing the transforms takes many more networks, so those are **narrow**. In the recorded run they
-# have an eighth of the filters, and see one N beat in twelve. This page's are smaller still, and
-# learn little.
+# have an eighth of the filters, and see one N beat in twelve. This page trains them only if you set
+# `narrow = True`.
 #
 # ## The paper's protocol
 #
@@ -413,10 +414,24 @@ from ecglib.papers.belguermi import _full_size
 from ecglib.papers.belguermi.stockwell import ImageSet
 
 asked = np.arange(len(y)) % full_step == 0
-rows = np.flatnonzero(_full_size.in_first_fold(annotations[:44], number[in_ds1 | in_ds2]))
-rows = rows[asked[rows]]
+first_fold = np.flatnonzero(_full_size.in_first_fold(annotations[:44], number[in_ds1 | in_ds2]))
+rows = first_fold[asked[first_fold]]
 full = {"mixed.optimised": run.network("beats_stockwell.mixed")}
 said = full["mixed.optimised"].predict(ImageSet(X[rows], fs, (windows["optimised"],)))
+
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
+place = np.arange(len(y)) - np.searchsorted(number, number)  # of each beat in its record
+fixed = (place < 100) & (place % np.where(y == "N", 40, 4) == 1)  # the same in every profile
+
+
+def pin(name, held_out, images):
+    rows = held_out[fixed[held_out]]
+    beats = [f"beat {place[row]} of {records[row]}" for row in rows]
+    run.pin(f"the network {name}", beats, full[name].predict_proba(images[rows]))
+
+
+pin("mixed.optimised", first_fold, ImageSet(X, fs, (windows["optimised"],)))
+run.rehearse("beats_stockwell.ds2")
 
 
 # %% jupyter={"source_hidden": true} tags=["remove-input"]
@@ -451,7 +466,7 @@ from ecglib.evaluation.splits import person_folds, random_folds
 few = slice(None, None, beat_step)
 waves = X[few]
 made_by(waves, aami_beats.load_waves, run.source, used, 60 * minutes, few)  # for a cluster
-images = {name: ImageSet(waves, fs, (window,)) for name, window in windows.items()}
+images = {name: ImageSet(waves, fs, (window,)) for name, window in windows.items() if narrow}
 
 network = ImageNetwork(width, epochs_mixed, thin, momentum, random_state=seed)
 folds = random_folds(y[few], 5, seed)[:mixed_folds_run]
@@ -470,9 +485,11 @@ def record_networks(protocol, predictions, owners):
         right[name] = (said.labels == truth).astype(float)
         record_scores(f"{protocol}.{name}", counted[name])
         run.keep(f"{protocol}.{name}.loss", said.loss_curves)
-    pair = counted["optimised"], counted["stockwell"]
-    run.record(f"{protocol}.lead.s_sensitivity", score_gain(*pair, "sensitivity", "S"))
-    run.record(f"{protocol}.lead.accuracy", mean(right["optimised"] - right["stockwell"], whose))
+    if predictions:
+        pair = counted["optimised"], counted["stockwell"]
+        run.record(f"{protocol}.lead.s_sensitivity", score_gain(*pair, "sensitivity", "S"))
+        lead = right["optimised"] - right["stockwell"]
+        run.record(f"{protocol}.lead.accuracy", mean(lead, whose))
 
 
 record_networks("mixed", mixed, people)
@@ -516,17 +533,18 @@ to_ds2 = [(np.flatnonzero(~in_ds2[few]), np.flatnonzero(in_ds2[few]))]
 rows = np.flatnonzero(asked & in_ds2)
 answers = np.array([classes.index(label) for label in y])
 leaky_windows = tuple(_full_size.class_windows()[label] for label in classes)
-full_said = {}
-for name, stored, its_images in (
-    ("optimised", "ds2", ImageSet(X[rows], fs, (windows["optimised"],))),
-    ("per_class", "per_class", ImageSet(X[rows], fs, leaky_windows, answers[rows])),  # the leak
-):
-    full[f"ds2.{name}"] = run.network(f"beats_stockwell.{stored}")
-    full_said[name] = full[f"ds2.{name}"].predict(its_images)
+readings = {
+    "optimised": ImageSet(X, fs, (windows["optimised"],)),
+    "per_class": ImageSet(X, fs, leaky_windows, answers),  # the leak
+}
+full["ds2.optimised"] = run.network("beats_stockwell.ds2")
+full["ds2.per_class"] = run.network("beats_stockwell.per_class")
+full_said = {name: full[f"ds2.{name}"].predict(readings[name][rows]) for name in readings}
 
 # %% jupyter={"source_hidden": true} tags=["remove-input"]
 for name, said in full_said.items():
     record_scores(f"full.ds2.{name}", tally(y[rows], said, records[rows], classes))
+    pin(f"ds2.{name}", np.flatnonzero(in_ds2), readings[name])
 for name, model in full.items():
     run.record(f"full.{name}.epochs", len(model.accuracy_curve_))
     run.keep(f"full.{name}.accuracies", model.accuracy_curve_)
@@ -548,19 +566,20 @@ say("@DS2")
 # %%
 from ecglib.papers.belguermi.window_search import choose_windows, small_grid
 
-grid = small_grid()
-images["per_beat"] = ImageSet(waves, fs, grid, choose_windows(waves, fs, grid))
-
-of_class = [sample(in_ds1 & (y == label), search_beats) for label in classes]
-class_windows = tuple(fit_window(beats, fs, generations, seed) for beats in of_class)
-images["per_class"] = ImageSet(waves, fs, class_windows, answers[few])  # the leak
+if narrow:
+    grid = small_grid()
+    images["per_beat"] = ImageSet(waves, fs, grid, choose_windows(waves, fs, grid))
+    of_class = [sample(in_ds1 & (y == label), search_beats) for label in classes]
+    class_windows = tuple(fit_window(beats, fs, generations, seed) for beats in of_class)
+    images["per_class"] = ImageSet(waves, fs, class_windows, answers[few])  # the leak
 
 experiments = {name: (network, images[name], y[few], to_ds2) for name in images}
 on_ds2 = side_by_side(experiments, people=people[few], resume=resume)
 
 # %% jupyter={"source_hidden": true} tags=["remove-input"]
 record_networks("ds2", on_ds2, records)
-run.keep("class_windows", dict(zip(classes, map(asdict, class_windows), strict=True)))
+if narrow:
+    run.keep("class_windows", dict(zip(classes, map(asdict, class_windows), strict=True)))
 titles |= {"per_beat": "optimised for each beat", "per_class": "LEAK: for each true class"}
 run.grid(
     {title: f"ds2.{name}" for name, title in titles.items()},
@@ -603,12 +622,11 @@ say(
 # Here is one and the same N beat, under the four windows that were fitted to the classes.
 
 # %%
-recorded_windows = reference.details["class_windows"]
 show(
     beat_plots.images(
-        {"an N beat": beat}, {f"as {c}": Window(**recorded_windows[c]) for c in classes}
+        {"an N beat": beat}, {f"as {c}": w for c, w in zip(classes, leaky_windows, strict=True)}
     ),
-    "One beat under the recorded run's four windows.",
+    "One beat under the four windows.",
     alt="Four images of the same beat, which differ in how tall and wide their bright patch is",
 )
 
@@ -624,7 +642,7 @@ from sklearn.preprocessing import StandardScaler
 
 rows = np.flatnonzero(in_ds1 & (y == "N"))[::20]
 lots = np.random.default_rng(seed).integers(4, size=len(rows))
-drawn = as_pictures(ImageSet(X[rows], fs, class_windows, lots).draw())[:, 1::4, 9:21, 0]
+drawn = as_pictures(ImageSet(X[rows], fs, leaky_windows, lots).draw())[:, 1::4, 9:21, 0]
 reader = make_pipeline(StandardScaler(), LogisticRegression(max_iter=1000))
 folds = person_folds(lots, people[rows], 3, seed)
 guessed = out_of_fold(reader, np.log(drawn + 1e-4).reshape(len(rows), -1), lots, folds)
@@ -701,9 +719,9 @@ def recorded_tallies(by_title):
     return {title: Tally.from_json(reference.details[name]) for title, name in by_title.items()}
 
 
-readings = {f"{titles[name]}, full width": f"full.ds2.{name}" for name in full_said}
+kept = {f"{titles[name]}, full width": f"full.ds2.{name}" for name in full_said}
 show(
-    beat_plots.by_record(recorded_tallies(readings), "S"),
+    beat_plots.by_record(recorded_tallies(kept), "S"),
     "The records of DS2 with twenty S beats or more.",
     alt="Record 232 has far more S beats than any other; the fair networks find none of them, and the leak all",
     recorded=True,
@@ -1135,9 +1153,10 @@ show_table(published.fillna("–"), "Beat classes of new people in mitdb.")
 #
 # ## Exercises
 #
-# **1. A one-line change.** Set `thin = 1` at the top, and run the page as far as the mixed beats.
-# What happens to the time, to the accuracy, and to the sensitivity for V? Why does the accuracy
-# tell you so little?
+# **1. A one-line change.** Set `narrow = True` at the top, and run the page as far as the mixed
+# beats. These tiny networks have little time to learn. How do their accuracies compare with that
+# of always saying N, and what are their sensitivities for V? Why does the accuracy tell you so
+# little?
 #
 # **2. The price of a sharp window.** A steady wave of 20 Hz shows in an image as a horizontal band.
 # With a window of width $\sigma$, the band is a bell curve in frequency, of width

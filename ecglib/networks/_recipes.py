@@ -1,15 +1,17 @@
-"""Each stored network's name, and the function that gives its model and what that learns from."""
+"""Each stored network's name, and the function that gives its model and what that learns from.
+
+Each takes a source. Those that are rehearsed also take ``small=True``, and then give a few rows.
+"""
 
 from collections.abc import Callable
 from functools import partial
 from typing import Any
 
-from ecglib.data.source import Source
 from ecglib.papers.belguermi import _full_size as belguermi
 from ecglib.papers.botros import _full_size as botros
 from ecglib.papers.sallem import _full_size as sallem
 
-RECIPES: dict[str, Callable[[Source], tuple[Any, tuple[Any, ...]]]] = {
+RECIPES: dict[str, Callable[..., tuple[Any, tuple[Any, ...]]]] = {
     "heart_failure_rr.paper_protocol": botros.paper_protocol,
     "heart_failure_rr.both_leaks": partial(botros.paper_protocol, epochs=botros.ARM_EPOCHS),
     "heart_failure_rr.by_segment": botros.by_segment,

@@ -2,11 +2,12 @@
 
 import math
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from ecglib.data.cohorts import files_for
@@ -18,6 +19,7 @@ from ecglib.evaluation.jobs import resumed_seconds
 from ecglib.networks._files import load_network
 from ecglib.notebook._page import say, show_table
 from ecglib.plots.style import use_style
+from ecglib.runner import _pinned
 from ecglib.runner._pages import address
 from ecglib.runner.project import find_project
 from ecglib.runner.results import (
@@ -58,6 +60,17 @@ class Run:
         about = {"key": model.about_["key"], "seconds": model.about_["provenance"]["seconds"]}
         self.results.details.setdefault("networks", {})[name] = about
         return model
+
+    def pin(self, name: str, rows: Sequence[str], values: np.ndarray) -> None:
+        """Keep the answers for a fixed sample of rows, which ``check`` compares one by one."""
+        _pinned.pin(self.results, name, rows, values)
+
+    def rehearse(self, name: str) -> None:
+        """Repeat a few steps of a stored network's training, and pin their losses."""
+        from ecglib.networks._rehearsal import rehearse  # loads Keras
+
+        found = rehearse(name, self.source)
+        self.pin(f"the training of {name}", list(found), np.array(list(found.values())))
 
     def table(self, rows: dict[str, str], caption: str, spec: str = ".3f") -> None:
         """Show metrics, by title and name, beside the paper's and the recorded run's."""

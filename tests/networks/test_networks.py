@@ -139,7 +139,7 @@ def test_every_stored_network_was_made_by_todays_code_from_todays_inputs(real_da
 
 
 def test_a_sample_of_the_held_out_quarter_was_never_trained_on(real_data, monkeypatch):
-    def listed(_, part):  # the table of PTB-XL says all that the split needs
+    def listed(_, part, small):  # the table of PTB-XL says all that the split needs
         table = _ptb_xl.records_named(list(TWELVE_LEADS[part])).reset_index(names="record")
         return Recordings(table[encode(table["codes"].tolist()).any(axis=1)], 100, 1000)
 

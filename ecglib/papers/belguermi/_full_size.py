@@ -17,6 +17,7 @@ from ecglib.papers.belguermi.stockwell import ImageSet, Window, named_window
 THIN = 4  # an epoch takes one N beat in this many, which leaves S, V and F a third of it
 PATIENCE = 10  # epochs: the watched accuracy of four people moves a great deal by chance
 WATCHED = DS1[4::5]  # the records that the stopping rule watches, as in the narrow runs
+SMALL_S = 12  # of each record, for a rehearsal: about two batches an epoch
 
 Training = tuple[ImageNetwork, tuple[ImageSet, np.ndarray, np.ndarray]]  # and what ``fit`` gets
 
@@ -29,9 +30,9 @@ def mixed(source: Source) -> Training:
     return ImageNetwork(thin=THIN, patience=PATIENCE), (images, y[rows], people[rows])
 
 
-def ds2(source: Source) -> Training:
+def ds2(source: Source, small: bool = False) -> Training:
     """Its second: trained on DS1, to be tested on DS2."""
-    waves, y, people = _beats(source, DS1)
+    waves, y, people = _beats(source, DS1, SMALL_S if small else None)
     return _watching(source), (ImageSet(waves, FS, (named_window("optimised"),)), y, people)
 
 
@@ -66,7 +67,9 @@ def _watching(source: Source) -> ImageNetwork:
     return ImageNetwork(thin=THIN, watched=watched, patience=PATIENCE)
 
 
-def _beats(source: Source, records: tuple[str, ...]) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    ecgs = [source.ecg("mitdb", record) for record in records]
+def _beats(
+    source: Source, records: tuple[str, ...], seconds: float | None = None
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    ecgs = [source.ecg("mitdb", record, seconds) for record in records]
     waves, y, number = paper_beats(ecgs, source.beats("mitdb", records))
     return waves, y, np.array([ecg.person for ecg in ecgs])[number]

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ecglib.data import _ptb_xl
-from ecglib.data.cohorts import TWELVE_LEADS
+from ecglib.data.cohorts import TWELVE_LEADS, twelve_lead_cohort
 from ecglib.data.diagnoses import CODES, CPSC, encode
 from ecglib.data.source import Source
 from ecglib.papers.sallem.network import VggEcg
@@ -15,28 +15,29 @@ from ecglib.papers.sallem.recordings import Recordings, load_recordings
 LEARNED = CODES | {"PVC": CODES["PVC"] + CPSC["PVC"]}
 
 OUR_NETWORKS = 2  # whose answers are averaged
+SMALL = {"train": 80, "fold9": 16}  # recordings for a rehearsal: two batches an epoch
 
 Training = tuple[VggEcg | CropNetwork, tuple[Recordings, np.ndarray, tuple[Recordings, np.ndarray]]]
 
 
-def paper_protocol(source: Source) -> Training:
+def paper_protocol(source: Source, small: bool = False) -> Training:
     """Three quarters of the recordings, dealt at random. The last quarter stops the training."""
-    pool = _scored(source, "train") + _scored(source, "fold9")
+    pool = _scored(source, "train", small) + _scored(source, "fold9", small)
     held_out = in_last_quarter(source, pool)
     train, watched = pool[~held_out], pool[held_out]
     return VggEcg(), (train, train.labels, (watched, watched.labels))
 
 
-def folds(source: Source) -> Training:
+def folds(source: Source, small: bool = False) -> Training:
     """PTB-XL's folds 1 to 4, stopped by fold 9, so that fold 10 and other hospitals are new."""
-    train, watched = _scored(source, "train"), _scored(source, "fold9")
+    train, watched = _scored(source, "train", small), _scored(source, "fold9", small)
     y, y_watched = (encode(part.table["codes"].tolist(), LEARNED) for part in (train, watched))
     return VggEcg(), (train, y, (watched, y_watched))
 
 
-def ours(source: Source, seed: int) -> Training:
+def ours(source: Source, seed: int, small: bool = False) -> Training:
     """Our network, on the same recordings and labels as ``folds``."""
-    return CropNetwork(epochs=32, random_state=seed), folds(source)[1]
+    return CropNetwork(epochs=32, random_state=seed), folds(source, small)[1]
 
 
 def in_last_quarter(source: Source, some: Recordings) -> np.ndarray:
@@ -52,7 +53,10 @@ def random_quarter(count: int, seed: int = 0) -> np.ndarray:
     return np.random.default_rng(seed).permutation(count) < count / 4
 
 
-def _scored(source: Source, part: str) -> Recordings:
+def _scored(source: Source, part: str, small: bool) -> Recordings:
     """Those with a scored label, as in the paper. All are 10 s long, so none is padded."""
-    recordings, _ = load_recordings(source, "ptb-xl", TWELVE_LEADS[part], fs=100, samples=1000)
+    names = (
+        twelve_lead_cohort(thinned=True)[part][1][: SMALL[part]] if small else TWELVE_LEADS[part]
+    )
+    recordings, _ = load_recordings(source, "ptb-xl", names, fs=100, samples=1000)
     return recordings[recordings.labels.any(axis=1)]
