@@ -27,7 +27,7 @@
 #
 # **Time:** about 45 minutes to read and try. The code runs in about a minute on two cores.
 #
-# This page takes 1,000 people. Each table also shows the **recorded reference run**, which takes
+# This page takes about 500 people. Each table also shows the **recorded reference run**, which takes
 # them all. Our conclusions rest on that run.
 
 # %% tags=["parameters"]
@@ -66,7 +66,8 @@ reference = run.reference
 from ecglib.data.cohorts import twelve_lead_cohort
 from ecglib.papers.sallem.recordings import load_recordings
 
-database, records = twelve_lead_cohort(thinned)["train"]
+copy = "challenge-2020" if profile == "paper" else "ptb-xl"  # at 500 Hz, or at 100
+database, records = twelve_lead_cohort(thinned, copy)["train"]
 recordings, _ = load_recordings(run.source, database, records, fs=100, samples=1000)
 recordings = recordings[~recordings.table["person"].duplicated().to_numpy()][:most_people]
 

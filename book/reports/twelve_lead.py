@@ -34,11 +34,10 @@
 # people](../lessons/02_testing_on_new_people.ipynb). [The chapter on RR intervals](heart_failure_rr.ipynb)
 # introduces convolutions, epochs and dropout.
 #
-# **Time:** about two and a half hours to read and try. The code runs in under three minutes on two
-# cores.
+# **Time:** about two and a half hours to read and try. The code runs in about a minute on two cores.
 #
 # The networks behind the main figures are [stored](../manual/networks.md), at the paper's full
-# width. This page asks them about one recording in six, and leaves out the long comparisons. Each
+# width. This page asks them about a sample of the recordings, and leaves out the long comparisons. Each
 # table also shows the **recorded reference run** of this same notebook. Our conclusions rest on
 # that run.
 
@@ -356,6 +355,19 @@ def keep_truth(name, recordings):
 
 
 # %% jupyter={"source_hidden": true} tags=["remove-input"]
+def pin(name, model, recordings):
+    """Keep a network's answers for some recordings that every profile loads."""
+    sample = [r for _, records in twelve_lead_cohort(True, "ptb-xl").values() for r in records]
+    named = recordings.table["record"].str.rpartition("/")[2]
+    rows = np.flatnonzero(named.isin(sample))
+    rows = rows[:: -(-len(rows) // 32)]
+    run.pin(f"the network {name}", named[rows].tolist(), model.predict_proba(recordings[rows]))
+
+
+pin("paper_protocol", stored, quarter)
+run.rehearse("twelve_lead.folds")
+
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
 y_quarter, thresholds = quarter.labels, np.arange(1, 50) / 50
 keep_truth("paper_protocol", quarter)
 for name, said in (("full", of_quarter > 0.2), ("all_classes", np.ones_like(y_quarter))):
@@ -595,6 +607,8 @@ def record_outputs(name, chances=None):
             run.keep(f"{name}.{part}.classes", classes.to_dict())
 
 
+held_out_parts = tests["fold10"] + tests["chapman"] + tests["other"]
+pin("folds", full, held_out_parts)
 record_outputs("full", of_full)
 record_outputs("all_classes")
 run.table(
@@ -625,7 +639,7 @@ say(
 # %%
 alike = {name: part.at(100, min(3000, 100 * longest_s)).stored() for name, part in tests.items()}
 shape, trials = (100, alike["fold9"].samples), {}
-for name in ["vgg", *variants]:
+for name in ["vgg", *variants] if variants else []:
     change = {"vgg": {}, "another_seed": {"random_state": seed + 1}}.get(name, {name: True})
     model = VggEcg(width, epochs, random_state=seed).set_params(**change)
     trials[name] = Trial(model, train.at(*shape).stored(), watch.at(*shape), alike, LEARNED)
@@ -636,7 +650,8 @@ own = challenge_scores.thresholds_by_class(labels["fold9"], of_full["fold9"])
 outputs["by_class"] = {part: of_full[part] > own for part in tests}
 
 # %% jupyter={"source_hidden": true} tags=["remove-input"]
-record_outputs("vgg", vggs["vgg"].chances)
+if variants:
+    record_outputs("vgg", vggs["vgg"].chances)
 for name in (*variants, "by_class"):
     record_outputs(name)
     record_lead(f"{name}.lead", name, "full" if name == "by_class" else "vgg")
@@ -961,6 +976,11 @@ chances = {"trees": dict(zip(tests, np.split(answers, ends), strict=True))}
 networks = [run.network(f"twelve_lead.ours.{n}") for n in range(OUR_NETWORKS)]
 chances["resnet"] = {p: np.mean([n.predict_proba(tests[p]) for n in networks], 0) for p in tests}
 chances["best"] = {p: (chances["trees"][p] + chances["resnet"][p]) / 2 for p in tests}
+
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
+for copy, model in enumerate(networks):
+    pin(f"ours.{copy}", model, held_out_parts)
+run.rehearse("twelve_lead.ours.0")
 
 # %% [markdown]
 # ### The best bet

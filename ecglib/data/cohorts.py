@@ -65,8 +65,12 @@ _HARPER_TESTS = {"nstdb": NOISES, "ecg-arrhythmia": CHAPMAN_SINUS + CHAPMAN_FIBR
 
 TWELVE_LEADS = {part: _named(**entry) for part, entry in _table("twelve_leads.toml").items()}
 PATIENTS = "ptbxl_database.csv"
-# One record in this many, for `quick`: at PhysioNet's 500 Hz, each is 120 kB or more.
-_QUICK_STEPS = {"train": 6, "fold9": 6, "fold10": 6, "chapman": 5, "other": 4}
+# One record in this many is a sample for `quick`, by the copy of PTB-XL. Each record takes two
+# requests, so the book's own sample is the smaller. The other is that of the first release.
+_QUICK_STEPS = {
+    "ptb-xl": {"train": 16, "fold9": 6, "fold10": 12, "chapman": 10, "other": 4},
+    "challenge-2020": {"train": 6, "fold9": 6, "fold10": 6, "chapman": 5, "other": 4},
+}
 
 
 def twelve_lead_cohort(
@@ -82,12 +86,12 @@ def twelve_lead_cohort(
             {"chapman": "ecg-arrhythmia", "other": "challenge-2020"}.get(part, ptb_xl),
             TWELVE_LEADS.get(part, other)[:: step if thinned else 1],
         )
-        for part, step in _QUICK_STEPS.items()
+        for part, step in _QUICK_STEPS[ptb_xl].items()
     }
 
 
 def _twelve_lead_files(
-    thinned: bool, ptb_xl: str, parts: Sequence[str] = tuple(_QUICK_STEPS)
+    thinned: bool, ptb_xl: str, parts: Sequence[str] = tuple(_QUICK_STEPS["ptb-xl"])
 ) -> Files:
     files: Files = {"ptb-xl": [PATIENTS]}
     for database, records in map(twelve_lead_cohort(thinned, ptb_xl).__getitem__, parts):
@@ -155,8 +159,9 @@ _NEEDS = {
         | {"ludb": _ludb_files(*LUDB), "challenge-2020": ["*.hea", "*.mat"]},
     },
     "head_to_head": {
-        profile: _twelve_lead_files(profile == "quick", "challenge-2020", ["train"])
-        for profile in ("quick", "reference", "paper")
+        "quick": _twelve_lead_files(True, "ptb-xl", ["train"]),
+        "reference": _twelve_lead_files(False, "ptb-xl", ["train"]),
+        "paper": _twelve_lead_files(False, "challenge-2020", ["train"]),
     },
 }
 

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ecglib.data._content import content_of
 from ecglib.data.cohorts import files_for
 from ecglib.data.papers import paper_figures
 from ecglib.data.source import Source, checksum_of, open_source
@@ -19,7 +20,7 @@ from ecglib.evaluation.jobs import resumed_seconds
 from ecglib.networks._files import load_network
 from ecglib.notebook._page import say, show_table
 from ecglib.plots.style import use_style
-from ecglib.runner import _pinned
+from ecglib.runner import _own_networks, _pinned
 from ecglib.runner._pages import address
 from ecglib.runner.project import find_project
 from ecglib.runner.results import (
@@ -56,7 +57,7 @@ class Run:
 
     def network(self, name: str) -> Any:
         """Load a stored network, and note in the results which one it was, and what it cost."""
-        model = load_network(name)
+        model = load_network(_own_networks.path_of(find_project(), name))
         about = {"key": model.about_["key"], "seconds": model.about_["provenance"]["seconds"]}
         self.results.details.setdefault("networks", {})[name] = about
         return model
@@ -115,6 +116,7 @@ class Run:
         results.provenance = {
             "records": {database: sorted(names) for database, names in self.source.used.items()},
             "checksum": None if self.source.simulated else checksum_of(files),
+            "content": None if self.source.simulated else content_of(files),
             "resumed_seconds": round(sum(resumed_seconds)),
         }
         write_results(folder / "results.json", results)

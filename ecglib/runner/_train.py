@@ -2,7 +2,6 @@
 
 import time
 from collections.abc import Sequence
-from contextlib import suppress
 from importlib.metadata import version
 from pathlib import Path
 
@@ -32,13 +31,24 @@ def train(names: Sequence[str], folder: Path, precision: str, force: bool) -> No
         keras.config.set_dtype_policy(before)
 
 
+def is_current(name: str, path: Path) -> bool:
+    """Whether a file holds the network that today's code would train from today's inputs."""
+    return _has_key(path, key_of(*RECIPES[name](Source())))
+
+
+def _has_key(path: Path, key: dict[str, str]) -> bool:
+    try:
+        return read_network(path)[0].get("key") == key
+    except EcgError:  # a missing or damaged file is made again
+        return False
+
+
 def _train_one(name: str, path: Path, precision: str, force: bool) -> None:
     model, arguments = RECIPES[name](Source())
     key, backend = key_of(model, arguments), keras.backend.backend()
-    with suppress(EcgError):  # a missing or damaged file is made again
-        if not force and read_network(path)[0].get("key") == key:
-            print(f"Keeping {path}: its inputs and code are unchanged.", flush=True)
-            return
+    if not force and _has_key(path, key):
+        print(f"Keeping {path}: its inputs and code are unchanged.", flush=True)
+        return
     print(f"Training {name} ({backend}, {precision})", flush=True)
     made_with, start = provenance.environment(bundled_book()), time.perf_counter()
     made_with["versions"][backend] = version(backend)

@@ -9,7 +9,7 @@ from ecglib.data.cache import absent
 from ecglib.data.cohorts import files_for
 from ecglib.data.source import open_source
 from ecglib.errors import EcgError
-from ecglib.runner import pairing, reuse
+from ecglib.runner import _own_networks, pairing, reuse
 from ecglib.runner.bench.page import update_speed_page
 from ecglib.runner.execute import Execution, execute
 from ecglib.runner.project import Project
@@ -27,10 +27,12 @@ def build(
     save: bool = False,
     run: bool = True,
     force: bool = False,
+    keep_networks: bool = False,
 ) -> None:
     """Execute the chosen chapters, or all, and render them with the others' stored outputs.
 
-    A run or a site that nothing has outdated is used again, unless ``force`` is set.
+    A run or a site that nothing has outdated is used again, unless ``force`` is set. A long
+    profile first trains the chapter's stored networks, unless ``keep_networks`` spares it that.
     """
     # Every file is read first, so that a mistake stops the build before anything long starts.
     project.settings("_config.yml")
@@ -49,7 +51,13 @@ def build(
         raise EcgError(f"A simulated run cannot be saved as {profile}; use --data real.")
     for name, kind in kinds.items():
         asked = name in named
-        notebooks[name] = _run(project, name, profiles[name], kind, save and asked, force and asked)
+        long_run = profiles[name] != "quick" and kind == "real"
+        trained = _own_networks.train_for(project, name, keep_networks) if long_run else {}
+        with _own_networks.using(trained):
+            notebook = _run(project, name, profiles[name], kind, save and asked, force and asked)
+        notebooks[name] = notebook
+        if save and profiles[name] == "reference":
+            _own_networks.store(project, trained)
     if save and not run:  # carries edits of prose from one file of a pair to the other
         for name in named:
             pairing.save(book, name, notebooks[name])

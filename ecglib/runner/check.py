@@ -2,37 +2,45 @@
 
 import math
 import statistics
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
+import numpy as np
+
+from ecglib.data._content import content_of
 from ecglib.data.cohorts import files_for
 from ecglib.data.source import checksum_of, open_source
 from ecglib.errors import EcgError
-from ecglib.runner import pairing, provenance
+from ecglib.runner import _pinned, pairing, provenance
+from ecglib.runner._processors import OTHER_MACHINES, as_on
 from ecglib.runner.execute import execute, parameters_of
 from ecglib.runner.project import Project
 from ecglib.runner.results import FORMAT, Results, read_json, read_results, results_path, write_json
 
-SPREADS = 3  # a tolerance is this many standard deviations over seeds
-# A metric that no seed moves can still move with the processor or a library's version.
+SPREADS = 3  # a tolerance is this many times what was seen: a largest gap, or a spread over seeds
+# A metric that nothing moved here can still move with another processor or a library's version.
 LEAST, LEAST_SHARE = 0.005, 0.001
+_MOST = 0.03  # for a rate or a score: a wider tolerance would let real faults through
 
 
 def check(project: Project, chapters: Sequence[str] = (), data: str = "auto") -> bool:
-    """Run ``quick`` again, and say whether every metric is near its recorded value."""
+    """Run ``quick`` again, and say whether it repeats the recorded metrics and pinned answers."""
     passed = True
     for chapter in _measured(project, chapters):
         kind = _data_at_hand(project, chapter, data)
-        recorded = _baseline(project, chapter, kind)
+        recorded, fresh = _baseline(project, chapter, kind), _run(project, chapter, kind)
         tolerances = _tolerances(project).get(chapter, {}).get(kind, {}).get("metrics", {})
-        faults = compare(recorded, _run(project, chapter, kind), tolerances)
-        verdict = "FAILED" if faults else f"all {len(recorded.metrics)} metrics within tolerance"
-        print(f"{chapter} ({kind} data): {verdict}", *faults, sep="\n  ", flush=True)
+        faults = _outdated(project, recorded, fresh) + compare(recorded, fresh, tolerances)
+        unguarded = [name for name in recorded.metrics if tolerances.get(name, 0) is None]
+        guarded = len(recorded.metrics) - len(unguarded)
+        verdict = "FAILED" if faults else f"all {guarded} metrics within tolerance"
+        notes = [f"{name} is not guarded, since rounding moves it too far" for name in unguarded]
+        print(f"{chapter} ({kind} data): {verdict}", *faults, *notes, sep="\n  ", flush=True)
         passed &= not faults
     return passed
 
 
-def compare(recorded: Results, fresh: Results, tolerances: dict[str, float]) -> list[str]:
+def compare(recorded: Results, fresh: Results, tolerances: Mapping[str, float | None]) -> list[str]:
     """A line for each metric that moved too far, appeared or went missing."""
     faults = []
     for name in recorded.metrics | fresh.metrics:
@@ -42,29 +50,39 @@ def compare(recorded: Results, fresh: Results, tolerances: dict[str, float]) -> 
             faults.append(f"{name} is new; record it with `ecgbook build --save`")
         elif name not in tolerances:
             faults.append(f"{name} has no tolerance; set one with `ecgbook calibrate`")
-        else:
-            old, new, allowed = recorded[name].value, fresh[name].value, tolerances[name]
+        elif (allowed := tolerances[name]) is not None:
+            old, new = recorded[name].value, fresh[name].value
             if not (abs(new - old) <= allowed or (math.isnan(old) and math.isnan(new))):
                 faults.append(f"{name} is {new:.4f}; recorded {old:.4f} ± {allowed:.4f}")
     return faults
 
 
-def calibrate(project: Project, chapters: Sequence[str], data: str, seeds: int) -> None:
-    """Set each metric's tolerance from its spread over the recorded seed and the next ones."""
-    if seeds < 3:
+def calibrate(
+    project: Project, chapters: Sequence[str], data: str, seeds: int | None = None
+) -> None:
+    """Set each metric's tolerance from how far other processors move it, or else other seeds."""
+    if seeds is not None and seeds < 3:
         raise EcgError(f"A spread needs at least 3 seeds, but --seeds is {seeds}.")
     for chapter in _measured(project, chapters):
         kind = _data_at_hand(project, chapter, data)
         recorded = _recorded(project, chapter, kind)
-        used = [recorded.provenance["seed"] + step for step in range(seeds)]
+        used = [recorded.provenance["seed"] + step for step in range(seeds or 1)]
         runs = [recorded, *(_run(project, chapter, kind, seed=seed) for seed in used[1:])]
+        machines = [] if seeds else list(OTHER_MACHINES)
+        runs += [_run_as_on(machine, project, recorded) for machine in machines]
         if any(run.metrics.keys() != recorded.metrics.keys() for run in runs):
             raise EcgError(f"The metrics of {chapter} have changed; first `ecgbook build --save`.")
-        metrics = {name: tolerance([run[name].value for run in runs]) for name in recorded.metrics}
-        stored = _tolerances(project)
-        stored.setdefault(chapter, {})[kind] = {"seeds": used, "metrics": metrics}
+        rule = tolerance if seeds else _rounding_tolerance
+        metrics = {name: rule([run[name].value for run in runs]) for name in recorded.metrics}
+        stored, how = (
+            _tolerances(project),
+            {"seeds": used} | ({} if seeds else {"machines": machines}),
+        )
+        stored.setdefault(chapter, {})[kind] = how | {"metrics": metrics}
         write_json(project.book / "tolerances.json", {"format": FORMAT, "chapters": stored})
-        print(f"{chapter} ({kind} data): {len(metrics)} tolerances set", flush=True)
+        unguarded = [f"{name} is left unguarded" for name in metrics if metrics[name] is None]
+        done = f"{chapter} ({kind} data): {len(metrics) - len(unguarded)} tolerances set"
+        print(done, *unguarded, sep="\n  ", flush=True)
 
 
 def tolerance(values: Sequence[float]) -> float:
@@ -73,6 +91,33 @@ def tolerance(values: Sequence[float]) -> float:
     if len(defined) < 2:
         return LEAST
     return round(max(SPREADS * statistics.stdev(defined), LEAST, LEAST_SHARE * abs(defined[0])), 4)
+
+
+def _rounding_tolerance(values: Sequence[float]) -> float | None:
+    """The same, from its recorded value and those on other machines. None if it is unsteady."""
+    if (undefined := np.isnan(values)).any():
+        return LEAST if undefined.all() else None
+    size, gap = abs(values[0]), float(np.abs(np.subtract(values, values[0])).max())
+    allowed = max(SPREADS * gap, LEAST, LEAST_SHARE * size)
+    return round(allowed, 4) if allowed <= _MOST * max(size, 1) else None
+
+
+def _outdated(project: Project, recorded: Results, fresh: Results) -> list[str]:
+    """A line for each set of pinned answers that has moved, with the run that it outdates."""
+    path = results_path(project.results, fresh.chapter, "reference")
+    faults = (
+        _pinned.moved(read_results(path), fresh) if fresh.data == "real" and path.exists() else []
+    )
+    outdated = [f"{fault}, so the run {path.name} is out of date" for fault in faults]
+    return outdated or _pinned.moved(recorded, fresh)
+
+
+def _run_as_on(machine: str, project: Project, recorded: Results) -> Results:
+    with as_on(machine):
+        fresh = _run(project, recorded.chapter, recorded.data)
+    if faults := _pinned.moved(recorded, fresh):
+        raise EcgError(f"In {recorded.chapter} with {machine}, {faults[0]}; run `ecgbook check`.")
+    return fresh
 
 
 def _measured(project: Project, chapters: Sequence[str]) -> list[str]:
@@ -85,10 +130,14 @@ def _measured(project: Project, chapters: Sequence[str]) -> list[str]:
 
 
 def _data_at_hand(project: Project, chapter: str, data: str) -> str:
-    """Whether the very files of the recorded run can be had ("real"), or not ("simulated")."""
+    """Whether the recorded run's very data can be had ("real"), or not ("simulated")."""
     files = files_for(chapter)
     if not open_source(files, data).simulated:
-        if checksum_of(files) == _recorded(project, chapter, "real").provenance["checksum"]:
+        made_from = _recorded(project, chapter, "real").provenance
+        # The bytes are asked first, so that a fault in a loader cannot pass for other data.
+        if checksum_of(files) == made_from["checksum"]:
+            return "real"
+        if made_from.get("content") and content_of(files) == made_from["content"]:
             return "real"
         if data == "real":
             raise EcgError(f"The files of {chapter} are not the recorded run's; check the mirror.")

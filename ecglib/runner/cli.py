@@ -65,6 +65,7 @@ def _dispatch(options: argparse.Namespace, passed_on: list[str]) -> int:
         _share_work(options.jobs, options.scheduler)
         force = options.force or options.scheduler is not None
         how = {"save": options.save, "run": not options.no_execute, "force": force}
+        how["keep_networks"] = options.keep_networks
         build(project, options.chapters, options.profile, options.data, **how)
     elif options.command == "check":
         from ecglib.runner.check import check
@@ -125,11 +126,18 @@ def _parser() -> argparse.ArgumentParser:
     build.add_argument("--save", action="store_true", help="record the results and outputs")
     build.add_argument("--no-execute", action="store_true", help="render the stored outputs")
     build.add_argument("--force", action="store_true", help="run unchanged chapters too")
+    build.add_argument(
+        "--keep-networks",
+        action="store_true",
+        help="in a long profile, keep the stored networks whose inputs and code are unchanged",
+    )
     build.add_argument("--jobs", type=int, metavar="N", help="use at most N local processes")
     build.add_argument("--scheduler", metavar="ADDRESS", help="send the folds to a Dask cluster")
     commands.add_parser("check", parents=[run], help="compare a fresh run with the recorded one")
     calibrate = commands.add_parser("calibrate", parents=[run], help="set check's tolerances")
-    calibrate.add_argument("--seeds", type=int, default=5, help="default: 5")
+    calibrate.add_argument(
+        "--seeds", type=int, metavar="N", help="allow for N seeds, and not for other processors"
+    )
     commands.add_parser("lab", help="open JupyterLab; further options go to Jupyter")
     init = commands.add_parser("init", help="copy the book into a folder of your own")
     init.add_argument("folder", type=Path, metavar="DIR")

@@ -30,19 +30,25 @@ def own_kernel(**variables: str) -> Iterator[None]:
         "language": "python",
         "metadata": {"debugger": True},
     }
-    before = dict(os.environ)
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "kernels", "python3", "kernel.json")
         path.parent.mkdir(parents=True)
         path.write_text(json.dumps(spec), encoding="utf-8")
         # JUPYTER_PATH is searched before the user's and the system's kernels.
-        searched = filter(None, [folder, before.get("JUPYTER_PATH")])
-        os.environ.update(variables, JUPYTER_PATH=os.pathsep.join(searched))
-        try:
+        searched = filter(None, [folder, os.environ.get("JUPYTER_PATH")])
+        with _with_variables(**variables, JUPYTER_PATH=os.pathsep.join(searched)):
             yield
-        finally:
-            os.environ.clear()
-            os.environ.update(before)
+
+
+@contextmanager
+def _with_variables(**variables: str) -> Iterator[None]:
+    before = dict(os.environ)
+    os.environ.update(variables)
+    try:
+        yield
+    finally:
+        os.environ.clear()
+        os.environ.update(before)
 
 
 def _compiled_folder() -> Path:

@@ -15,7 +15,7 @@ from nbformat import NotebookNode
 from ecglib.data.cohorts import files_for
 from ecglib.data.source import checksum_of
 from ecglib.errors import EcgError
-from ecglib.runner import pairing
+from ecglib.runner import _own_networks, pairing
 from ecglib.runner._pages import pair
 from ecglib.runner.execute import parameters_of
 from ecglib.runner.project import Project
@@ -35,7 +35,7 @@ def run_key(project: Project, chapter: str, profile: str, data: str) -> str:
     return _digest(
         [pairing.checksum(notebook, code_only=True), repr(settings), profile, data],
         checksum_of(files_for(chapter, profile)) if data == "real" else None,
-        _stamps([*named, *helpers]),
+        _stamps([*named, *helpers, *_own_networks.in_use(project).values()]),
         _contents(recorded),
     )
 

@@ -33,6 +33,7 @@ _DETECTOR_BAND_HZ = (3, 45)  # drops wander and mains hum, and keeps the R wave'
 _TALLEST = 1.2  # a stronger beat is scaled down to this
 _DAMPING_SAMPLES = 51  # 0.2 s: the scaling covers a whole complex, and fades in and out
 _REHEARSAL_S = 10  # played backwards first, so that the thresholds have settled by the first beat
+_REHEARSAL_GAIN = 0.999999  # or the first beat would tie with its mirror image, and rounding decide
 _P_TO_QRS_S = 0.14  # how far a mark may move, in case a P wave was marked for its QRS
 _TO_TIP_S = 0.06  # the tip of the R wave lies this near the middle of its complex
 _DOWNWARD_WEIGHT = 0.6  # the R wave is marked, unless the complex clearly points the other way
@@ -120,7 +121,7 @@ def _detect(signal: np.ndarray, fs: float) -> np.ndarray:
     usual *= excess.clip(_TALLEST, out=excess)
     even = np.divide(band_pass(signal, FS, *_DETECTOR_BAND_HZ), usual, out=usual)
     even *= _TALLEST if np.einsum("i,i,i", even, even, even) > 0 else -_TALLEST  # turns it upright
-    rehearsal = even[_REHEARSAL_S * FS : 0 : -1]
+    rehearsal = _REHEARSAL_GAIN * even[_REHEARSAL_S * FS : 0 : -1]
     peaks = detect_heartbeats(np.append(rehearsal, even), FS) - len(rehearsal)
     peaks = peaks[peaks >= 0]
     peaks = _move_to_top(peaks, strength, _P_TO_QRS_S)

@@ -1,7 +1,11 @@
 import json
+import shutil
 
+import numpy as np
 import pytest
 
+from ecglib.networks._recipes import RECIPES
+from ecglib.papers.botros.network import RRNetwork
 from ecglib.runner.cli import main
 from ecglib.runner.results import read_json, read_results
 
@@ -89,3 +93,21 @@ def test_mistakes_in_names_are_explained(toy, edit, capsys):
     edit(toy.book / "profiles.toml", "size", "sise")
     assert main(["build", "--profile", "reference"]) == 2
     assert "no parameter 'sise'" in capsys.readouterr().err
+
+
+def test_a_long_run_trains_its_networks_unless_told_to_keep_them(toy, edit, monkeypatch, capsys):
+    rows = np.random.default_rng(0).normal(size=(40, 100)), np.arange(40) % 2
+    monkeypatch.setitem(RECIPES, "toy.net", lambda _: (RRNetwork(width=1, epochs=1), rows))
+    monkeypatch.setattr("ecglib.runner.build.render", lambda *_: None)
+    edit(toy.book / "toy.py", "size + seed / 10", 'run.network("toy.net").width')
+
+    def build(*options):
+        shutil.rmtree(toy.build, ignore_errors=True)
+        assert main(["build", "--save", *options]) == 0
+        return "Training toy.net" in capsys.readouterr().out
+
+    reference = ("--profile", "reference")
+    assert [build(*reference), build(*reference, "--keep-networks")] == [True, False]
+    monkeypatch.setitem(RECIPES, "toy.net", lambda _: (RRNetwork(width=2, epochs=1), rows))
+    assert [build(*reference, "--keep-networks"), build()] == [True, False]
+    assert read_results(toy.results / "toy.quick.json")["score"].value == 2

@@ -5,9 +5,10 @@ import shutil
 import pytest
 
 from ecglib.evaluation.intervals import Estimate
-from ecglib.runner.check import compare, tolerance
+from ecglib.runner import _pinned
+from ecglib.runner.check import _outdated, _rounding_tolerance, compare, tolerance
 from ecglib.runner.cli import main
-from ecglib.runner.results import Results, read_json, write_json, write_results
+from ecglib.runner.results import Results, read_json, read_results, write_json, write_results
 
 
 def results(**values):
@@ -39,6 +40,63 @@ def test_tolerances_come_from_the_spread_over_seeds(toy):
     assert main(["calibrate", "--data", "simulated", "--seeds", "3"]) == 0
     stored = read_json(toy.book / "tolerances.json")["chapters"]["toy"]["simulated"]
     assert stored == {"seeds": [0, 1, 2], "metrics": {"score": 0.3}}  # from 1.0, 1.1 and 1.2
+
+
+@pytest.mark.parametrize(
+    ("values", "allowed"),
+    [
+        ([0.5, 0.5, 0.5], 0.005),
+        ([0.5, 0.504, 0.498], 0.012),
+        ([0.5, 0.5, 0.511], None),
+        ([30_000, 30_020, 30_000], 60),
+        ([math.nan] * 3, 0.005),
+        ([0.5, math.nan, 0.5], None),
+    ],
+)
+def test_a_tolerance_covers_rounding_and_is_never_wide(values, allowed):
+    assert _rounding_tolerance(values) == allowed
+
+
+def test_tolerances_come_from_other_machines_and_an_unsteady_metric_is_named(toy, edit, capsys):
+    threads = 'run.record("threads", int(os.environ.get("OMP_NUM_THREADS", 2)) / 10)'
+    edit(toy.book / "toy.py", "run.table(", f"import os\n{threads}\nrun.table(")
+    write_results(toy.results / "toy.simulated.json", results(score=1.0, threads=0.2))
+    assert main(["calibrate", "--data", "simulated"]) == 0
+    stored = read_json(toy.book / "tolerances.json")["chapters"]["toy"]["simulated"]
+    assert stored["metrics"] == {"score": 0.005, "threads": None}
+    assert main(["check", "--data", "simulated"]) == 0
+    assert "threads is not guarded" in capsys.readouterr().out
+
+
+def pinned(rows=("a", "b"), values=((0.9, 0.1), (0.3, 0.7)), name="the network"):
+    run = Results("toy", "quick", "real")
+    _pinned.pin(run, name, rows, values)
+    return run
+
+
+@pytest.mark.parametrize(
+    ("change", "fault"),
+    [
+        ({"values": ((0.9, 0.1), (0.3005, 0.6995))}, None),
+        ({"values": ((0.9, 0.1), (0.31, 0.69))}, "has moved in 1 of 2 rows, most in b, by 0.0100"),
+        ({"values": ((math.nan, 0.1), (0.3, 0.7))}, "has moved in 1 of 2 rows, most in a, by inf"),
+        ({"values": (0.9, 0.3)}, "has 1 numbers for each row, and had 2"),
+        ({"rows": ("a", "c")}, "is computed on other rows"),
+        ({"name": "another"}, "is no longer computed"),
+    ],
+)
+def test_answers_are_compared_row_by_row(change, fault, tmp_path):
+    write_results(tmp_path / "run.json", pinned())
+    found = _pinned.moved(read_results(tmp_path / "run.json"), pinned(**change))
+    assert found == ([f"the network {fault}"] if fault else [])
+
+
+def test_saving_the_quick_run_again_does_not_hide_an_outdated_reference_run(toy):
+    write_results(toy.results / "toy.reference.json", pinned())
+    assert _outdated(toy, pinned(), pinned()) == []
+    changed = pinned(values=((0.1, 0.9), (0.3, 0.7)))
+    (fault,) = _outdated(toy, changed, changed)
+    assert fault.endswith("so the run toy.reference.json is out of date")
 
 
 def test_a_baseline_of_this_processor_is_preferred_until_the_chapter_is_saved(toy, monkeypatch):

@@ -86,3 +86,12 @@ def test_bad_input_names_its_cause(signal, fs, cause):
 def test_annotated_beats_are_found_in_easy_and_hard_records(real_data, name):
     lead, true_s = record(name, simulated=False, seconds=180)
     assert errors(detect_beats(lead, 360), true_s) <= 0.02 * len(true_s)
+
+
+def test_rounding_decides_no_beat():
+    """A beat near the start once tied with its own mirror image, in one strip of thirty."""
+    rng = np.random.default_rng(0)
+    for start in range(0, 36_000, 97):
+        strip = LEAD[start : start + 3600]
+        nudged = strip * (1 + 1e-14 * rng.normal(size=len(strip)))
+        assert np.array_equal(detect_beats(strip, 360), detect_beats(nudged, 360))

@@ -56,7 +56,7 @@ def random_quarter(count: int, seed: int = 0) -> np.ndarray:
 def _scored(source: Source, part: str, small: bool) -> Recordings:
     """Those with a scored label, as in the paper. All are 10 s long, so none is padded."""
     names = (
-        twelve_lead_cohort(thinned=True)[part][1][: SMALL[part]] if small else TWELVE_LEADS[part]
+        twelve_lead_cohort(True, "ptb-xl")[part][1][: SMALL[part]] if small else TWELVE_LEADS[part]
     )
     recordings, _ = load_recordings(source, "ptb-xl", names, fs=100, samples=1000)
     return recordings[recordings.labels.any(axis=1)]

@@ -29,7 +29,9 @@ def boosted_chances(
         early_stopping=False,
         random_state=seed,
     )
-    jobs = (delayed(_one_class)(model, train.to_numpy(), has, new.to_numpy()) for has in y.T)
+    # Many intervals are equal but for rounding, which must not decide on which side of a split.
+    X, asked = train.to_numpy().round(9), new.to_numpy().round(9)
+    jobs = (delayed(_one_class)(model, X, has, asked) for has in y.T)
     return np.column_stack(Parallel(-1)(jobs))
 
 

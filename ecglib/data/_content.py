@@ -1,0 +1,81 @@
+"""A checksum of what files mean: their samples, beats and labels, however they are spelt."""
+
+import hashlib
+from collections.abc import Iterator
+from contextlib import suppress
+from pathlib import PurePosixPath
+
+import joblib
+import numpy as np
+
+from ecglib.data import _ptb_xl
+from ecglib.data.cache import cache_folder, checksums, paths_of
+from ecglib.data.cohorts import PATIENTS, Files
+from ecglib.data.databases import START, START_S, describe
+from ecglib.data.physionet import load_beats, load_ecg
+from ecglib.data.twelve_leads import read_twelve_leads
+from ecglib.errors import RecordingError
+from ecglib.storage import cache_root, package_checksum, write_text
+
+_TWELVE_LEADS = ("challenge-2020", "ecg-arrhythmia", "ptb-xl", "ludb")
+
+
+def content_of(files: Files) -> str:
+    """One checksum over fetched files: two runs that share it had the same data."""
+    return hashlib.sha256(
+        " ".join(_kept(*entry) for entry in sorted(files.items())).encode()
+    ).hexdigest()
+
+
+def _kept(database: str, names: list[str]) -> str:
+    """Reading every record takes seconds, so the answer is kept under the bytes and the code."""
+    known, paths = checksums(database), paths_of(database, names)
+    key = joblib.hash((database, [f"{known[path]} {path}" for path in paths], package_checksum()))
+    if not (kept := cache_root() / "content" / key).is_file():
+        digest = hashlib.sha256(database.encode())
+        for part in _meanings(database, paths):
+            digest.update(len(part).to_bytes(8) + part)
+        write_text(kept, digest.hexdigest())
+    return kept.read_text()
+
+
+def _meanings(database: str, paths: list[str]) -> Iterator[bytes]:
+    """A header or a table counts only through what it says of these records."""
+    known = describe(database)
+    files = sorted((PurePosixPath(path) for path in paths), key=lambda file: file.name)
+    annotated = [file.stem for file in files if file.suffix == f".{known.annotator}"]
+    for beats in load_beats(database, annotated) if annotated else ():
+        yield repr((beats.person, beats.age, beats.diagnosis, beats.rhythms)).encode()
+        yield from (_whole_millionths(beats.time_s), "".join(beats.symbols).encode())
+    listed = _ptb_xl.records() if any(f.name.startswith(("HR", PATIENTS)) for f in files) else None
+    for file in files:
+        if file.suffix == f".{known.signal_suffix}":
+            yield file.stem.encode()
+            yield from _signal(database, file)
+            name = f"HR{file.stem.removeprefix('HR').removesuffix('_lr')}"
+            if listed is not None and name in listed.index:
+                row = listed.loc[name]
+                yield repr((row["person"], sorted(row["statements"]), row["codes"])).encode()
+        elif file.suffix not in (".hea", f".{known.annotator}") and file.name != PATIENTS:
+            yield (cache_folder(database) / file).read_bytes()  # such as the marks of waves
+
+
+def _signal(database: str, file: PurePosixPath) -> Iterator[bytes]:
+    if database not in _TWELVE_LEADS:
+        ecg = load_ecg(database, file.stem, START_S if str(file).startswith(START) else None)
+        yield from (repr((ecg.person, ecg.fs, ecg.leads)).encode(), _microvolts(ecg.signal_mv))
+        return
+    with suppress(RecordingError):  # the chapters skip such a record
+        read = read_twelve_leads(cache_folder(database) / file.with_suffix(".hea"))
+        yield from (
+            repr((float(read.fs), sorted(read.codes))).encode(),
+            _microvolts(read.signal_mv),
+        )
+
+
+def _microvolts(signal_mv: np.ndarray) -> bytes:
+    return np.round(1e3 * np.nan_to_num(signal_mv, nan=1e6)).astype("<i4").tobytes()
+
+
+def _whole_millionths(time_s: np.ndarray) -> bytes:
+    return np.round(1e6 * time_s).astype("<i8").tobytes()
