@@ -27,6 +27,7 @@ parts:
       - file: book/manual/data
       - file: book/manual/profiles
       - file: book/manual/networks
+      - file: book/manual/checking
       - file: book/manual/cluster
       - file: book/manual/formats
       - file: book/manual/api

@@ -1,6 +1,7 @@
 """95% intervals from resampling people (the bootstrap)."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Self
 
 import numpy as np
@@ -47,7 +48,14 @@ def resample(groups: np.ndarray, seed: int = 0) -> np.ndarray:
 
     ``groups`` has one entry a person. Each group keeps its size, so no draw loses a small class.
     """
-    rng, times = np.random.default_rng(seed), np.zeros((DRAWS, len(groups)))
+    numbers = np.unique(groups, return_inverse=True)[1]
+    return _drawn(tuple(numbers.tolist()), seed).astype(float)
+
+
+@lru_cache(maxsize=8)  # a page scores many models on the same people, and drawing is the slow part
+def _drawn(group_numbers: tuple[int, ...], seed: int) -> np.ndarray:
+    rng, groups = np.random.default_rng(seed), np.array(group_numbers)
+    times = np.zeros((DRAWS, len(groups)), dtype=np.uint8)  # nobody is drawn 256 times
     for group in np.unique(groups):
         size = np.count_nonzero(groups == group)
         times[:, groups == group] = rng.multinomial(size, np.full(size, 1 / size), DRAWS)
