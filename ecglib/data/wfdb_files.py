@@ -21,7 +21,7 @@ _NUMBER = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d{1,2})?"
 _RECORD = re.compile(
     rf"\S+?(?P<segments>/\d+)?\s+(?P<signals>\d{{1,5}})"
     rf"(?:\s+(?P<fs>{_NUMBER})(?:/{_NUMBER}(?:\({_NUMBER}\))?)?(?:\s+(?P<samples>\d{{1,18}}))?)?"
-    r"(?:\s+\S*[-:/]\S*){0,2}",  # a time and a date, which are not needed
+    r"(?:\s+(?:\S*[-:/]\S*|[\d.]+)){0,2}",  # a time and a date, which are not needed
     re.ASCII,
 )
 _SIGNAL = re.compile(
@@ -103,12 +103,16 @@ def read_signals(header: Header, wanted: Sequence[int], frames: int | None = Non
     frames = min(held, frames or held)
     if not frames:
         raise RecordingError(f"{lines[0].file} holds no samples.")
-    if len({(s.file, s.form, s.per_frame, s.skew) for s in header.signals}) == 1 and (
-        (lines[0].form, lines[0].per_frame, lines[0].skew) == ("16", 1, 0)
-    ):  # plain 16-bit numbers, as in the Challenge's .mat files
-        shape = (frames, len(header.signals))
-        file = np.memmap(header.path.with_name(lines[0].file), "<i2", "r", lines[0].offset, shape)
-        counts = np.asarray(file)[:, list(wanted)]
+    plain = {"16": "<i2", "61": ">i2"}.get(lines[0].form)  # as in the Challenge's .mat files
+    beside = [n for n, s in enumerate(header.signals) if s.file == lines[0].file]
+    layouts = {
+        (header.signals[n].form, header.signals[n].per_frame, header.signals[n].skew)
+        for n in beside
+    }
+    if plain and layouts == {(lines[0].form, 1, 0)} and set(wanted) <= set(beside):
+        path, shape = header.path.with_name(lines[0].file), (frames, len(beside))
+        file = np.memmap(path, plain, "r", lines[0].offset, shape)
+        counts = np.asarray(file)[:, [beside.index(number) for number in wanted]]
     else:
         counts = _counts_by_wfdb(header, wanted, frames)
     values = counts.astype(np.float32)
@@ -127,9 +131,15 @@ def _counts_by_wfdb(header: Header, wanted: Sequence[int], frames: int) -> np.nd
     record, blocks, step = str(header.path.with_suffix("")), [], 2**22
     # In blocks, since wfdb works in 64 bits. It can do so only if the header gives the length.
     in_blocks = header.samples and all(line.form != "8" for line in header.signals)
+    big_endian = any(header.signals[number].form == "61" for number in wanted)
     spans = [(at, min(at + step, frames)) for at in range(0, frames, step)]
     try:
         for start, end in spans if in_blocks else [(0, None)]:
+            if big_endian:  # which wfdb gives only in physical units
+                read = wfdb.rdrecord(record, start, end, list(wanted), smooth_frames=False)
+                counts = np.column_stack(read.e_p_signal) * read.adc_gain + read.baseline
+                blocks.append(np.nan_to_num(counts, nan=-(2**15)).round())
+                continue
             read = wfdb.rdrecord(
                 record, start, end, list(wanted), False, smooth_frames=False, return_res=32
             )

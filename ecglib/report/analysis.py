@@ -11,7 +11,7 @@ from ecglib.data.files.read import read_recording
 from ecglib.data.files.recording import MOST_DAYS, Channel, Recording, as_ecg, settle_rate
 from ecglib.data.leads import standard_name
 from ecglib.errors import RecordingError
-from ecglib.report import _intervals, _waveform
+from ecglib.report import _intervals, _is_ecg, _waveform
 from ecglib.report.cards import CARDS, card
 from ecglib.report.summary import Analysis, RhythmWindow
 from ecglib.signal.usable import Survey, survey
@@ -31,6 +31,7 @@ def analyse(
     recording: str | os.PathLike[str] | Recording | np.ndarray,
     fs: float | None = None,
     lead: str | None = None,
+    kind: str | None = None,
 ) -> Analysis:
     """Find the beats, leave out what is faulty, and run each model that suits the input.
 
@@ -44,6 +45,8 @@ def analyse(
         The sampling rate in Hz, for an array or for a file that does not give one.
     lead : str, optional
         Which channel of a file to use, or the name of an array's lead, such as "II".
+    kind : {"ecg", "rr", "beats"}, optional
+        Whether a file holds samples, intervals or the times of beats, if its values leave doubt.
 
     Returns
     -------
@@ -53,7 +56,7 @@ def analyse(
     Raises
     ------
     EcgError
-        If the file cannot be read, or the recording is too short or has no heartbeats.
+        If the file cannot be read, or the recording is too short or does not look like an ECG.
 
     Examples
     --------
@@ -63,7 +66,7 @@ def analyse(
     >>> found.usable_s, 50 < found.mean_hr_bpm < 100
     (60.0, True)
     """
-    recording = _as_recording(recording, fs, lead)
+    recording = _as_recording(recording, fs, lead, kind)
     found = _of_ecg(recording) if recording.kind == "ecg" else _of_intervals(recording)
     if np.isfinite(found.rr_s).sum() < FEWEST_INTERVALS:
         raise RecordingError("The recording is too short: it has fewer than four beats in a row.")
@@ -77,9 +80,11 @@ def analyse(
     )
 
 
-def _as_recording(given: object, fs: float | None, lead: str | None) -> Recording:
+def _as_recording(given: object, fs: float | None, lead: str | None, kind: str | None) -> Recording:
     if isinstance(given, str | os.PathLike):
-        return read_recording(given, fs, lead)
+        return read_recording(given, fs, lead, kind)
+    if kind is not None:
+        raise ValueError("kind is only for a file; an array is taken as one lead of an ECG.")
     if isinstance(given, Recording):
         if fs is not None or lead is not None:
             raise ValueError("A Recording has its fs and lead; give those to read_recording.")
@@ -99,6 +104,7 @@ def _of_intervals(recording: Recording) -> Analysis:
     if lost := int(np.isnan(rr_s).sum()):
         warnings.append(f"Intervals that are missing or impossible are left out: {lost}.")
     time_s = np.append(0, np.cumsum(np.nan_to_num(listed, posinf=0).clip(0, 3600)))
+    time_s = time_s if recording.time_s is None else recording.time_s
     if time_s[-1] > MOST_DAYS * 86_400:
         raise RecordingError(f"The recording is past the limit of {MOST_DAYS} days; cut it up.")
     return Analysis(
@@ -125,10 +131,11 @@ def _of_ecg(recording: Recording) -> Analysis:
     lost_s = {name: float(np.diff(spans).sum() / fs) for name, spans in parts.faults.items()}
     if not parts.stretches:
         worst = max(lost_s, key=lost_s.__getitem__)
-        raise RecordingError(
-            f"No heartbeats were found: the signal is {FAULTS[worst]}; "
-            "check the electrodes, --lead and --fs."
+        cause = (
+            f"No heartbeats were found, so this does not look like an ECG: it is {FAULTS[worst]}"
         )
+        raise _is_ecg.refusal(signal, fs, cause)
+    doubts = _is_ecg.doubts_about(signal, fs, parts)
     time_s = np.concatenate([stretch.start / fs + stretch.time_s for stretch in parts.stretches])
     upright = sum(stretch.upright for stretch in parts.stretches) / len(time_s)
     inverted, not_run = upright < _FEWEST_UPRIGHT and lead in POINT_UP, _unsuited(parts, lead)
@@ -140,7 +147,7 @@ def _of_ecg(recording: Recording) -> Analysis:
         fs=recording.fs,
         lead=recording.lead,
         inferences=list(recording.notes),
-        warnings=[*recording.warnings, *_warnings(signal, fs, lost_s, parts, inverted)],
+        warnings=[*recording.warnings, *doubts, *_warnings(signal, fs, lost_s, parts, inverted)],
         duration_s=len(signal) / fs,
         usable_s=sum(stretch.end - stretch.start for stretch in parts.stretches) / fs,
         time_s=time_s,

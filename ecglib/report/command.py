@@ -13,11 +13,18 @@ from ecglib.report.summary import Analysis
 from ecglib.storage import write_text
 
 
-def report(path: Path, fs: float | None, lead: str | None, out: Path | None, as_json: bool) -> None:
+def report(
+    path: Path,
+    fs: float | None,
+    lead: str | None,
+    out: Path | None,
+    as_json: bool,
+    kind: str | None = None,
+) -> None:
     """Write the page, or print the JSON. With both ``out`` and ``as_json``, do both."""
     if out is not None:
         _check_target(out, path)
-    recording = read_recording(path, fs, lead)
+    recording = read_recording(path, fs, lead, kind)
     found = analyse(recording)
     if out or not as_json:
         out = out or Path(f"{path.stem}.report.html")

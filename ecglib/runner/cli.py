@@ -39,7 +39,7 @@ def _dispatch(options: argparse.Namespace, passed_on: list[str]) -> int:
 
         gc.freeze()
         gc.enable()
-        report(options.file, options.fs, options.lead, options.out, options.json)
+        report(options.file, options.fs, options.lead, options.out, options.json, options.kind)
         return 0
     if options.command == "init":
         from ecglib.runner.new_book import init
@@ -161,9 +161,14 @@ def _parser() -> argparse.ArgumentParser:
     train.add_argument("--force", action="store_true", help="train unchanged networks too")
 
     report = commands.add_parser("report", help="analyse a recording of your own")
-    report.add_argument("file", type=Path, metavar="FILE", help="WFDB, EDF or text")
+    report.add_argument("file", type=Path, metavar="FILE", help="WFDB, EDF, text, MATLAB and more")
     report.add_argument("--fs", type=float, metavar="HZ", help="the rate, if the file has none")
     report.add_argument("--lead", metavar="NAME", help="a channel's name, or its number from 1")
+    report.add_argument(
+        "--kind",
+        choices=("ecg", "rr", "beats"),
+        help="whether a table holds samples, intervals or the times of beats",
+    )
     report.add_argument("--out", type=Path, metavar="PATH", help="default: NAME.report.html, here")
     report.add_argument("--json", action="store_true", help="print the findings as JSON instead")
 

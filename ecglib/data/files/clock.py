@@ -6,6 +6,7 @@ from ecglib.data.files.recording import HIGHEST_HZ, LOWEST_HZ, check_length
 from ecglib.errors import RecordingError
 
 UNITS = {"s": 1, "ms": 1e-3, "µs": 1e-6, "ns": 1e-9, "days": 86_400}
+_LONGEST_PACKET = 300  # rows
 
 
 def rises(values: np.ndarray) -> bool:
@@ -22,6 +23,40 @@ def unwrapped(seconds: np.ndarray) -> np.ndarray:
         fall = seconds[at] - seconds[at + 1]
         seconds[at + 1 :] += next((p for p in (3600, 43_200, 86_400) if fall <= p), 0)
     return seconds
+
+
+def _wraps(values: np.ndarray) -> bool:
+    """Whether a column counts the rows up to some number, and then starts again."""
+    steps = np.diff(values)
+    return bool(len(steps) > 20 and np.mean(steps == 1) > 0.8 and values.min() in (0, 1))
+
+
+def _carried(counts: np.ndarray) -> np.ndarray:
+    """Such a count, carried on past each new start."""
+    return np.append(0, np.cumsum(np.diff(counts) % (np.ptp(counts) + 1)))
+
+
+def _restamped(times: np.ndarray) -> tuple[np.ndarray, int]:
+    """The times, with those of each bad packet put back in line, and how many those are.
+
+    A bad packet is a short run of rows whose times leave the line, and come back to it.
+    """
+    steps = np.diff(times)
+    if not (steps < 0).any() or not (steps > 0).any():
+        return times, 0
+    usual = np.median(steps[steps > 0])
+    odd, times, count = np.flatnonzero(np.abs(steps) > 10 * usual), times.copy(), 0
+    pace = np.delete(steps, odd).mean()
+    for run in np.split(odd, np.flatnonzero(np.diff(odd) > _LONGEST_PACKET) + 1):
+        if len(run) < 2 or not (steps[run] < 0).any():
+            continue
+        first, last = run[0], run[-1] + 1
+        spare = times[last] - times[first] - pace * (last - first)
+        if last - first <= 3 * _LONGEST_PACKET and spare > -0.5 * pace * (last - first):
+            pace_here = pace + (spare if spare < 10 * usual else 0) / (last - first)  # or a gap
+            times[first:last] = times[first] + pace_here * np.arange(last - first)
+            count += last - first - 1
+    return times, int(count)
 
 
 def unit_of(step: float) -> str | None:

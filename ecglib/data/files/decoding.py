@@ -5,6 +5,8 @@ import re
 import unicodedata
 from collections import Counter
 from collections.abc import Sequence
+from contextlib import suppress
+from datetime import date
 
 import numpy as np
 import pandas as pd
@@ -95,20 +97,26 @@ def to_numbers(cells: pd.Series, decimal: str) -> tuple[np.ndarray, np.ndarray]:
     return values[codes], kinds[codes]
 
 
-def to_seconds(cells: pd.Series) -> np.ndarray:
-    """The time of day in each cell, NaN where it has none. A date is not needed, and is ignored."""
+def to_seconds(cells: pd.Series, dated: bool = False) -> np.ndarray:
+    """The time of day in each cell, NaN where it has none.
+
+    With ``dated``, a date counts too, if it starts with its year and so cannot be misread.
+    """
     text = cells.fillna("").astype(str)
     # Many rows share all but their fraction of a second, so that part is parsed once for all.
     parts = text.str.extract(r"^(.*:\d\d?)[.,](\d+)(.*)$")
     whole = (parts[0] + parts[2]).fillna(text)
     codes, different = pd.factorize(whole)
-    seconds = np.array([_seconds(plain(cell).strip("[]")) for cell in different])[codes]
+    seconds = np.array([_seconds(plain(cell).strip("[]"), dated) for cell in different])[codes]
     return seconds + ("0." + parts[1].fillna("0")).to_numpy(float)
 
 
-def _seconds(cell: str) -> float:
+def _seconds(cell: str, dated: bool) -> float:
     if not (found := _TIME.fullmatch(cell) if len(cell) < 60 else None):
         return np.nan
-    _, hours, minutes, seconds, half = found.groups()
+    day, hours, minutes, seconds, half = found.groups()
     hour = int(hours or 0) % 12 + 12 * (half in "Pp") if half else int(hours or 0)
+    if dated and (numbers := re.fullmatch(r"(\d{4})[-/.](\d\d?)[-/.](\d\d?)", day or "")):
+        with suppress(ValueError):
+            hour += 24 * (date(*map(int, numbers.groups())) - date(2020, 1, 1)).days
     return 3600 * hour + 60 * int(minutes) + float(re.sub("[,:]", ".", seconds))

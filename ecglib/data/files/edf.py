@@ -9,17 +9,8 @@ from pathlib import Path
 
 import numpy as np
 
-from ecglib.data.files.recording import (
-    TWELVE_LEADS_S,
-    Channel,
-    Recording,
-    as_ecg,
-    check_length,
-    choose_lead,
-    printable,
-    settle_rate,
-    with_twelve,
-)
+from ecglib.data.files._channels import Channels, read_lead
+from ecglib.data.files.recording import Channel, Recording, check_length, printable
 from ecglib.errors import RecordingError
 
 # The header gives each of these for all the signals in turn, in so many characters.
@@ -47,7 +38,8 @@ def _read(path: Path, given: float | None, lead: str | None) -> Recording:
         signals = _signals(file.read(256 * max(count, 0)), count)
     depth = 3 if head.startswith(b"\xff") else 2  # bytes in a sample
     lengths = [int(signal["samples"]) for signal in signals]
-    if min(lengths) < 1:
+    marks = [n for n, signal in enumerate(signals) if signal["name"].endswith("DF Annotations")]
+    if any(length < (n not in marks) for n, length in enumerate(lengths)):
         raise ValueError
     ends, start = depth * np.cumsum([0, *lengths]), 256 * (count + 1)
     held = (path.stat().st_size - start) // int(ends[-1])
@@ -59,7 +51,6 @@ def _read(path: Path, given: float | None, lead: str | None) -> Recording:
     blocks = np.memmap(
         path, np.uint8, "r", start, (claimed if claimed > 0 else held, int(ends[-1]))
     )
-    marks = [n for n, signal in enumerate(signals) if signal["name"].endswith("DF Annotations")]
     waves = [n for n in range(count) if n not in marks]
     if not waves:
         raise RecordingError(f"{printable(path.name)} holds annotations and no signal.")
@@ -67,27 +58,17 @@ def _read(path: Path, given: float | None, lead: str | None) -> Recording:
         Channel(printable(signals[n]["name"]) or f"signal {n + 1}", printable(signals[n]["unit"]))
         for n in waves
     ]
-    notes: list[str] = []
-    warnings: list[str] = []
-    chosen = choose_lead(channels, lead, notes)
-    length = lengths[waves[chosen]]
-    fs = settle_rate(length / block_s, given, warnings)
-    check_length(len(blocks) * length, fs)
 
-    def values_of(channel: int, seconds: float | None = None) -> np.ndarray:
+    def values_of(channel: int, seconds: float | None) -> np.ndarray:
         n, rows = waves[channel], seconds and int(np.ceil(seconds / block_s))
-        return _physical(blocks[:rows, ends[n] : ends[n + 1]], signals[n], depth)
+        values = _physical(blocks[:rows, ends[n] : ends[n + 1]], signals[n], depth)
+        if seconds is None and head[192:197].endswith(b"DF+D") and marks and lengths[marks[0]]:
+            return _placed(values, blocks[:, ends[marks[0]] : ends[marks[0] + 1]], rates[channel])
+        return values.ravel()
 
-    values = values_of(chosen)
-    if head[192:197].endswith(b"DF+D") and marks:
-        values = _placed(values, blocks[:, ends[marks[0]] : ends[marks[0] + 1]], fs)
-    alike = [
-        c if lengths[n] == length else Channel("") for n, c in zip(waves, channels, strict=True)
-    ]
-    recording = as_ecg(values.ravel(), fs, channels[chosen], notes, warnings)
-    return with_twelve(
-        recording, alike, lambda wanted: [values_of(n, TWELVE_LEADS_S).ravel() for n in wanted]
-    )
+    rates = [lengths[n] / block_s for n in waves]
+    samples = [len(blocks) * lengths[n] for n in waves]
+    return read_lead(Channels(channels, rates, samples.__getitem__, values_of), given, lead)
 
 
 def _signals(header: bytes, count: int) -> list[dict[str, str]]:

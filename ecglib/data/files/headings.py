@@ -16,7 +16,8 @@ INDEX = re.compile(
     r"^(?:#|n|i|id|nr?o?\.?|row|beat)$|ind(?:ex|ice)|idx|sample ?(?:#|n|i)|count(?:er)", re.I
 )
 INTERVAL = re.compile(
-    r"(?<![a-z])(?:r-?ri?s?|ibi|nni?|ppi?)(?![a-z])|rr.?int|inter.?beat|^interval", re.I
+    r"(?<![a-z])(?:r-?ri?s?|ibi|nni?|ppi?)(?![a-z])|rr.?(?:int|data|val|ms)|inter.?beat|^interval",
+    re.I,
 )
 HEART_RATE = re.compile(r"bpm|(?<![a-z])(?:hr|fc)(?![a-z])|heart.?rate|puls|herzfreq|/min", re.I)
 _SIGNAL = re.compile(
@@ -53,7 +54,9 @@ def channels_of(table: Table) -> list[Channel]:
             units = [unit or cell.strip("()[]") for unit, cell in zip(units, cells, strict=True)]
             names = [cell if _is_heading(cell) else "" for cell in cells]
         elif any(map(_is_heading, cells)):
-            names = cells
+            # A line with fewer cells than the table may as well be a title, and name a person.
+            whole = len(table.cells(line)) >= width
+            names = [_without_names(cell, is_doubtful=not whole) for cell in cells]
             break
     channels = [_channel(*entry) for entry in zip(range(width), names, units, strict=True)]
     return _with_stated(channels, table, above)
@@ -98,6 +101,19 @@ def _heading_cells(table: Table, line: str, width: int) -> list[str]:
         cells.insert(0, "")  # R writes no heading over its row numbers
     cells += [""] * (table.kinds[len(cells) :].count("empty"))
     return cells if len(cells) == width else [""] * width
+
+
+def _without_names(text: str, is_doubtful: bool = False) -> str:
+    """A heading as it is, or only its known words if the others could name a person."""
+    words = re.findall(r"[^\W_]+", text)
+    known = [w for w in words if _is_heading(w) or _IN_NAME.search(w) or re.fullmatch(r"\d\d?", w)]
+    others = [word for word in words if word not in known]
+    names = [word for word in others if word[0].isupper() and len(word) > 1]
+    whose = re.search(r"\b(?:of|for|von|für|de|di|van|от) +\w|\w['’]s\b|\d{4}", text)
+    dated = re.search(r"\d+[-./]\d+[-./]\d+", text)
+    if dated or whose or len(names) > 1 or (is_doubtful and others):
+        return " ".join(word for word in known if not (dated and word.isdecimal()))
+    return text
 
 
 def _is_heading(cell: str) -> bool:

@@ -14,10 +14,12 @@ from ecglib.errors import RecordingError
 MOST_DAYS, MOST_SAMPLES, MOST_BYTES = 21, 700_000_000, 32 * 10**9
 LOWEST_HZ, HIGHEST_HZ = 50, 20_000
 TWELVE_LEADS_S = 10
+_ECG_RANK, _OTHER_RANK = 2, 5
 _ECG = re.compile(r"ecg|ekg|экг|心电|心電|심전도|lead|ableitung|d[ée]riva|afleiding", re.I)
 _OTHER = re.compile(
     r"eeg|eog|emg|eda|gsr|resp|breath|flow|thor|abd|snor|ppg|pleth|s[pa]o2|temp\b|temperat|acc|gyr"
-    r"|\b(?:abp|art|bp|cvp|pap|co2|hr|bpm)\b|pulse|mark|event|status|trig|annot|label|batt|quality",
+    r"|\b(?:abp|art|bp|cvp|pap|co2|hr|bpm)\b|pulse|mark|event|status|trig|annot|label|batt|quality"
+    r"|bvp|force|gonio|xyz|\b(?:r-?ri?|ibi|rate)\b",
     re.I,
 )
 
@@ -46,6 +48,8 @@ class Recording:
         The first 10 s of the twelve leads in mV, if the file has them.
     notes, warnings : list of str
         What had to be inferred, and what is odd.
+    time_s : array or None
+        The time of each beat in seconds, if a gap or a rejected row has made an interval NaN.
     """
 
     kind: str
@@ -58,6 +62,7 @@ class Recording:
     twelve_mv: np.ndarray | None = None
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+    time_s: np.ndarray | None = None
 
 
 class Channel(NamedTuple):
@@ -77,27 +82,54 @@ def printable(name: str) -> str:
     return "".join(char if char.isprintable() else "?" for char in name[:60])
 
 
-def choose_lead(channels: Sequence[Channel], wanted: str | None, notes: list[str]) -> int:
-    """The channel with the wanted name or number. By default II, then I, then any ECG."""
+def choose_lead(
+    channels: Sequence[Channel],
+    wanted: str | None,
+    notes: list[str],
+    heartbeats_in: Callable[[int], float] | None = None,
+) -> int:
+    """The channel with the wanted name or number. By default II, then I, then any ECG.
+
+    Where the names leave a choice, it falls on the first that has nearly the clearest heartbeats.
+    """
     names = [channel.name for channel in channels]
     choices = ", ".join(names[:20]) + ", …" * (len(names) > 20)
     if wanted is not None:
-        for same in (str.casefold, lambda name: standard_name(name) or object()):
-            if found := [n for n, name in enumerate(names) if same(name) == same(wanted.strip())]:
-                return found[0]
-        if wanted.isdecimal() and 1 <= int(wanted) <= len(names):
-            return int(wanted) - 1
+        if (found := _named(names, wanted)) is not None:
+            return found
         raise RecordingError(
             f"There is no channel {printable(wanted)!r}; give --lead one of {choices}, or a number."
         )
-    ranks = [_rank(channel) for channel in channels]
-    if not ranks or min(ranks) == 5:
-        raise RecordingError(f"No channel is named as an ECG; give --lead one of: {choices}.")
-    chosen = ranks.index(min(ranks))
+    ranks = [_rank(channel, names) for channel in channels]
+    if not ranks or min(ranks) == _OTHER_RANK:
+        raise RecordingError(
+            "No channel is named as an ECG, so this does not look like an ECG; "
+            f"if it is one, give --lead one of: {choices}."
+        )
+    is_named = min(ranks) <= _ECG_RANK
+    rivals = [n for n, r in enumerate(ranks) if (r == min(ranks) if is_named else r < _OTHER_RANK)]
+    rivals.sort(key=ranks.__getitem__)
+    chosen, why = rivals[0], "the models suit it best" if is_named else "it is the first"
+    if heartbeats_in and len(rivals) > 1:
+        shown = {n: heartbeats_in(n) for n in rivals}
+        if (clearest := max(shown.values())) > 2 * shown[chosen]:
+            chosen, why = next(n for n in rivals if 2 * shown[n] >= clearest), "it has heartbeats"
     if len(names) > 1:
-        why = "it is the first" if min(ranks) > 2 else "the models suit it best"
         notes.append(f"Of {choices}, {names[chosen]} is used, as {why}; --lead picks another.")
     return chosen
+
+
+def _named(names: Sequence[str], wanted: str) -> int | None:
+    """The channel that a user means: by its name, its lead, its number, or a word of its name."""
+    wanted = wanted.strip()
+    for same in (str.casefold, lambda name: standard_name(name) or object()):
+        if found := [n for n, name in enumerate(names) if same(name) == same(wanted)]:
+            return found[0]
+    if wanted.isdecimal():
+        return int(wanted) - 1 if len(wanted) < 9 and 1 <= int(wanted) <= len(names) else None
+    words = [re.findall(r"\w+", name.casefold()) for name in names]
+    found = [n for n in range(len(names)) if wanted.casefold() in words[n]]
+    return found[0] if len(found) == 1 else None
 
 
 def with_twelve(
@@ -165,12 +197,17 @@ def as_ecg(
     )
 
 
-def _rank(channel: Channel) -> int:
-    if (lead := standard_name(channel.name)) in ("II", "I"):
+def _rank(channel: Channel, names: Sequence[str]) -> int:
+    """0 for lead II, 1 for I, and so on to what is named as another signal."""
+    # D1 to D3 are the limb leads in Latin countries, and scalp electrodes on an EEG's cap.
+    on_scalp = re.fullmatch(r"D[1-3]", channel.name) and any(
+        re.fullmatch(r"D[4-9]|E[CK]G ?\d?|EXG\d", name, re.I) for name in names
+    )
+    if not on_scalp and (lead := standard_name(channel.name)) in ("II", "I"):
         return ("II", "I").index(lead)
-    if looks_like_ecg(channel.name):
-        return 2
-    return 5 if _OTHER.search(channel.name) else 3 if millivolts_in(channel.unit) else 4
+    if not on_scalp and looks_like_ecg(channel.name):
+        return _ECG_RANK
+    return _OTHER_RANK if _OTHER.search(channel.name) else 3 if millivolts_in(channel.unit) else 4
 
 
 def _usual_span(signal: np.ndarray, fs: float) -> float:

@@ -85,7 +85,7 @@ class Table:
 
     def _convert(self, column: int, cells: pd.Series) -> tuple[np.ndarray, np.ndarray]:
         if self.kinds[column] == "time":
-            seconds = decoding.to_seconds(cells)
+            seconds = decoding.to_seconds(cells, dated=True)
             blank = cells.fillna("").eq("").to_numpy()
             return seconds, np.select([blank, np.isnan(seconds)], ["e", "t"], "n")
         if cells.dtype.kind in "iuf":
@@ -99,7 +99,8 @@ def find_table(source: Path | str, encoding: str, notes: list[str]) -> Table:
     with _open(source, encoding) as file:
         text = file.read(HEAD)
         lines = text.split("\n")
-        wide = max(map(len, lines)) > 5 * WIDEST or sum(map(bool, lines)) < 10
+        longest = max((len(line) for line in lines if not line.startswith("#")), default=0)
+        wide = longest > 5 * WIDEST or sum(map(bool, lines)) < 10
         turned = _turned(text + file.read(LONGEST_ROW), bool(file.read(1))) if wide else None
     if turned and isinstance(source, str):
         raise RecordingError("The file is a grid of numbers; keep one signal in it.")
@@ -165,6 +166,8 @@ def _separator(lines: list[str], all_lines: list[str], notes: list[str]) -> str:
 
 def _are_pairs(lines: list[str], all_lines: list[str]) -> bool:
     """Whether lines such as "995,1011" hold two whole numbers."""
+    if any(re.fullmatch(r"\d+,", line) for line in lines):
+        return True  # an empty second cell, since no decimal is written like that
     found = [m for m in (re.fullmatch(r"([-+]?\d+)(?:,(\d+))?(.*)", line) for line in lines) if m]
     found = [m for m in found if not m[3] or kind_of(m[0]) == "number"]
     if any(m[3] or m[1] == "-0" or re.match(r"0\d", m[2] or "") for m in found):
@@ -204,10 +207,11 @@ def _first_row(rows: list[list[str]], shapes: list[tuple[str, ...]], kinds: list
 def _turned(text: str, cut_short: bool) -> str | None:
     """The text with its long rows turned into columns, or None if it has no such rows."""
     lines = [line.strip(" []") for line in text.split("\n")]
-    longest = max(lines, key=len)
+    bare = ["" if line.startswith("#") else line for line in lines]  # a comment is no row
+    longest = max(bare, key=len)
     separator = next((s for s in ("\t", ";", "|", ", ") if longest.count(s) > 8), None)
     separator = (separator or (" " if len(longest.split()) > 8 else ","))[0]
-    rows = [_cells(line, separator) for line in lines]
+    rows = [_cells(line, separator) for line in bare]
     count = [sum(kind_of(cell) in ("number", "time") for cell in row[:1000]) for row in rows]
     long = [n for n, numbers in enumerate(count) if numbers > max(8, max(count) / 2)]
     if not long or (len(long) >= 10 and max(count) <= WIDEST):

@@ -5,17 +5,8 @@ from pathlib import Path
 
 import numpy as np
 
-from ecglib.data.files.recording import (
-    TWELVE_LEADS_S,
-    Channel,
-    Recording,
-    as_ecg,
-    check_length,
-    choose_lead,
-    printable,
-    settle_rate,
-    with_twelve,
-)
+from ecglib.data.files._channels import Channels, read_lead
+from ecglib.data.files.recording import Channel, Recording, printable
 from ecglib.data.records import BEAT_SYMBOLS
 from ecglib.data.wfdb_files import Header, frames_held, read_header, read_signals
 from ecglib.errors import RecordingError
@@ -53,21 +44,17 @@ def read(path: Path, given: float | None, lead: str | None, named: Path | None =
     channels = [
         Channel(printable(s.name), printable(s.unit) if s.gain else "") for s in header.signals
     ]
-    notes: list[str] = []
-    warnings: list[str] = []
-    chosen = choose_lead(channels, lead, notes)
-    line = header.signals[chosen]
-    fs = settle_rate(header.fs * line.per_frame, given, warnings)
-    check_length(frames_held(header, line) * line.per_frame, fs)
-    recording = as_ecg(read_signals(header, [chosen])[:, 0], fs, channels[chosen], notes, warnings)
-    alike = [
-        c if s.per_frame == line.per_frame else Channel("")
-        for s, c in zip(header.signals, channels, strict=True)
-    ]
-    frames = round(TWELVE_LEADS_S * header.fs)
-    return with_twelve(
-        recording, alike, lambda wanted: list(read_signals(header, wanted, frames).T)
-    )
+
+    def values_of(channel: int, seconds: float | None) -> np.ndarray:
+        return read_signals(header, [channel], round(seconds * header.fs) if seconds else None)[
+            :, 0
+        ]
+
+    def samples_in(channel: int) -> int:
+        return frames_held(header, header.signals[channel]) * header.signals[channel].per_frame
+
+    rates = [header.fs * line.per_frame for line in header.signals]
+    return read_lead(Channels(channels, rates, samples_in, values_of), given, lead)
 
 
 def _beats(header: Header, path: Path) -> Recording:

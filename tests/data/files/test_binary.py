@@ -83,8 +83,8 @@ def test_the_limit_is_above_a_patch_recording(days, fs, fits, tmp_path, monkeypa
 
 
 @pytest.mark.parametrize("kind", ["edf", "wfdb", "table", "intervals"])
-def test_a_mutated_file_gives_a_result_or_our_own_error(kind, ecg_mv, rr_ms, tmp_path):
-    path, rng = tmp_path / "file.txt", np.random.default_rng(0)
+def test_a_mutated_file_gives_a_result_or_our_own_error(kind, ecg_mv, rr_ms, tmp_path, mutate):
+    path = tmp_path / "file.txt"
     if kind == "table":
         rows = np.column_stack([np.arange(2200) / 360, ecg_mv[:2200]])
         np.savetxt(path, rows, "%.4f", ",", header="time (s),II (mV)")
@@ -92,16 +92,46 @@ def test_a_mutated_file_gives_a_result_or_our_own_error(kind, ecg_mv, rr_ms, tmp
         np.savetxt(path, rr_ms, "%d")
     else:
         path = write_edf(path, ecg_mv) if kind == "edf" else write_wfdb(tmp_path, ecg_mv)
-    whole, outcomes = path.read_bytes(), set()
-    for _ in range(40):
-        at = rng.integers(min(len(whole), rng.choice([40, 1300, 10**6])))
-        put = [rng.bytes(3), b"-", b"9" * 9, b'"', b"\n", b"1e99", b"nan", b","][rng.integers(8)]
-        rest = whole[rng.choice([at, at + len(put), len(whole)]) :]  # insert, overwrite or cut
-        path.write_bytes(whole[:at] + put + rest)
-        try:
-            assert analyse(read_recording(path)).summary["beats"] >= 4
-            outcomes.add("read")
-        except EcgError as error:
-            assert "\n" not in str(error)
-            outcomes.add("refused")
-    assert outcomes == {"read", "refused"}
+
+    def read(path):
+        assert analyse(read_recording(path)).summary["beats"] >= 4
+
+    assert mutate(path, read) == {"read", "refused"}
+
+
+@pytest.mark.parametrize("frames", ["", "x1:0", "x2"])
+@pytest.mark.parametrize("start", ["", " 30", " 10:15:30 01/02/2020"])
+def test_big_endian_samples_and_any_base_time(frames, start, ecg_mv, tmp_path):
+    (1000 * ecg_mv).round().astype(">i2").tofile(tmp_path / "rec.dat")
+    first = "rec 1 180 2160" if frames == "x2" else "rec 1 360 4320"
+    (tmp_path / "rec.hea").write_text(f"{first}{start}\nrec.dat 61{frames} 1000 16 0 0 0 0 II\n")
+    read = read_recording(tmp_path / "rec.hea")
+    assert (read.fs, np.allclose(read.signal_mv, ecg_mv, atol=1e-6)) == (360, True)
+
+
+@pytest.mark.parametrize(
+    ("others", "name"),
+    [(["D1", "D2"], "ECG"), (["ECG RR"], "ECG"), (["D2", "D4", "EXG1"], "EXG2"), (["A1"], "A2")],
+)
+def test_names_and_then_heartbeats_choose_the_channel(others, name, ecg_mv, tmp_path):
+    rng = np.random.default_rng(0)
+    rates = [1 if "RR" in other else 360 for other in others]
+    noises = zip(others, rates, strict=True)
+    signals = [edfio.EdfSignal(rng.normal(size=12 * fs), fs, label=label) for label, fs in noises]
+    edfio.Edf([*signals, edfio.EdfSignal(ecg_mv, 360, label=name)]).write(tmp_path / "a.edf")
+    assert read_recording(tmp_path / "a.edf").lead == name
+
+
+def test_limb_leads_may_be_called_d1_to_d3(ecg_mv, tmp_path):
+    signals = [edfio.EdfSignal(ecg_mv, 360, label=name) for name in ("D1", "D2", "D3", "V1")]
+    edfio.Edf(signals).write(tmp_path / "a.edf")
+    assert read_recording(tmp_path / "a.edf").lead == "D2"
+
+
+def test_an_edf_whose_annotations_take_no_room(ecg_mv, tmp_path):
+    ecg = edfio.EdfSignal(ecg_mv, 360, label="ECG", physical_dimension="mV")
+    edfio.Edf([ecg], annotations=[]).write(path := tmp_path / "a.edf")
+    whole = path.read_bytes()
+    blocks = np.frombuffer(whole[768:], "<i2").reshape(12, -1)[:, :360]
+    path.write_bytes(whole[:696] + b"0       " + whole[704:768] + blocks.tobytes())
+    assert np.allclose(read_recording(path).signal_mv, ecg_mv, atol=1e-4)

@@ -1,0 +1,50 @@
+"""Named columns of numbers: what a text table, a spreadsheet and a file of arrays all come to."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from ecglib.data.files import clock
+from ecglib.data.files._request import Request
+from ecglib.data.files.headings import channels_of, seconds_in, stated_rate
+from ecglib.data.files.recording import Channel
+from ecglib.data.files.table import Table, find_table
+
+
+@dataclass(frozen=True, eq=False)
+class Sheet:
+    """The start of each column is at hand, and the rest is read when it is needed."""
+
+    channels: list[Channel]
+    heads: dict[int, np.ndarray]  # the first finite values of each column of numbers or times
+    read: Callable[[list[int], int | None], tuple[list[np.ndarray], np.ndarray]]  # as a Table's
+    notes: list[str]
+    rate: float | None = None  # if the file states one
+    clock_times: list[int] = field(default_factory=list)  # columns such as 10:41:07.5
+    rejects: int | None = None  # a column that is 1 where the device distrusts an interval
+
+    def seconds_in(self, column: int) -> float | None:
+        """How many seconds a column's unit is, if it says."""
+        return 1 if column in self.clock_times else seconds_in(self.channels[column].unit)
+
+    def times(self, column: int) -> np.ndarray:
+        """A whole column of times, carried on past midnight."""
+        (times,), _ = self.read([column], None)
+        if column in self.clock_times:
+            known = np.isfinite(times)
+            times[known] = clock.unwrapped(times[known])
+        return times
+
+
+def text_sheet(request: Request, encoding: str = "") -> tuple[Sheet, Table]:
+    """A text file's table, named by the headings above it."""
+    notes = ["The text is not Unicode, and is read as Windows-1252."]
+    notes *= (encoding := encoding or request.encoding) == "cp1252"
+    table = find_table(request.path, encoding, notes)
+    heads = {n: table.head(n) for n, kind in enumerate(table.kinds) if kind in ("number", "time")}
+    heads = {n: values[np.isfinite(values)] for n, values in heads.items()}
+    clock_times = [n for n, kind in enumerate(table.kinds) if kind == "time"]
+    return Sheet(
+        channels_of(table), heads, table.read, notes, stated_rate(table), clock_times
+    ), table

@@ -1,0 +1,56 @@
+"""Refusing a signal that is no ECG, or that has been given a wrong rate."""
+
+import numpy as np
+
+from ecglib.data.files._heartbeats import CLEAR, DOUBTFUL, NONE, Looks, typical_looks
+from ecglib.errors import RecordingError
+from ecglib.signal.usable import Survey
+
+# Any signal passes for an ECG here and there, so the poorer its beats, the more of it must pass.
+_LEAST_SHARE = {DOUBTFUL: 0.6, CLEAR: 0.25}
+_SAME = 0.985  # beats that are this alike are no accident, however few
+_SLOW_BPM = 40
+# From a complex's steepest rise to its steepest fall. A bundle branch block has the first.
+_WIDE_TURN_S, _IMPOSSIBLE_TURN_S = 0.04, 0.06
+_FASTER = (2.5, 5, 10)  # times the given rate
+_RESTING_BPM = 130
+
+
+def doubts_about(signal: np.ndarray, fs: float, parts: Survey) -> list[str]:
+    """Warnings about a signal that barely passes for an ECG. One that does not is refused."""
+    usable = [signal[stretch.start : stretch.end] for stretch in parts.stretches]
+    looks, samples = typical_looks(usable, fs), sum(map(len, usable))
+    share = samples / (samples + np.diff(parts.faults["noisy"]).sum())  # of the live signal
+    is_slow = 60 * fs * sum(len(s.time_s) for s in parts.stretches) < _SLOW_BPM * samples
+    passes = looks.grade != NONE and (share >= _LEAST_SHARE[looks.grade] or looks.alike > _SAME)
+    if not passes or (is_slow and looks.turn_s >= _IMPOSSIBLE_TURN_S):
+        raise refusal(
+            signal, fs, "The signal does not look like an ECG: it has no sharp beats that repeat"
+        )
+    if is_slow and looks.turn_s >= _WIDE_TURN_S:
+        return [
+            f"The beats are slow and wide, as they would be if {fs:g} Hz were too low; check --fs."
+        ]
+    if looks.grade == DOUBTFUL:
+        return ["The beats hardly stand out from the noise, so check them in the trace."]
+    return []
+
+
+def refusal(signal: np.ndarray, fs: float, cause: str) -> RecordingError:
+    """The error for a signal without heartbeats, which blames the rate if a faster one has them."""
+    if any(_is_at_rest(typical_looks([signal], fs * times)) for times in _FASTER):
+        return RecordingError(
+            f"At {fs:g} Hz this does not look like an ECG: its complexes would be impossibly wide; "
+            "if it is one, its true rate is higher, so check --fs."
+        )
+    return RecordingError(f"{cause}; check the electrodes, --lead and --fs.")
+
+
+def _is_at_rest(looks: Looks) -> bool:
+    """A pulse wave that is played fast is sharp too, but then no heart keeps its pace."""
+    return (
+        looks.alike > _SAME
+        and looks.grade == CLEAR
+        and looks.sharp > 0.3
+        and looks.rate_bpm < _RESTING_BPM
+    )
