@@ -40,7 +40,7 @@ show(
 
 # %% [markdown]
 # Three scores fall when the people are new. Rosa et al. report such a fall themselves, and the network
-# of Belguermi et al. ran at an eighth of its width, on one of their two databases. Abdou et al. train
+# of Belguermi et al. learned from only one of their two databases. Abdou et al. train
 # nothing, so everyone is new to their rules.
 #
 # Does anything do better? Where we could set a model of ours against the paper's on equal terms, it
@@ -50,12 +50,13 @@ show(
 show(
     summary.contests(contests(find_project().results)),
     "The same task, people and measure for both. A line that crosses zero shows no difference.",
-    alt="Six contests. Ours is ahead for Abdou and on three sets for Sallem; for Rosa it is behind on the three classes, and its lead on heart failure could be chance",
+    alt="Seven contests. Ours is ahead for Belguermi, for Abdou and on three sets for Sallem; for Rosa it is behind on the three classes, and its lead on heart failure could be chance",
     recorded=True,
 )
 
 # %% [markdown]
-# Our lead over the rules of Abdou et al. could be chance if their reading is chosen with hindsight.
+# A linear baseline does as well as our model for Belguermi et al., parts of which were designed with one test
+# person in mind. Our lead over the rules of Abdou et al. could be chance if their reading is chosen with hindsight.
 # [The comparison](reports/comparison.ipynb) has the details, and a verdict on each claim.
 #
 # ## Where to start

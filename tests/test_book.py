@@ -138,7 +138,8 @@ def test_segment_counts_are_within_five_percent_of_the_papers():
 
 def test_beat_metrics_follow_from_counts_of_every_ds2_beat():
     results = recorded("beats_stockwell", "reference")
-    for name in ("best.ds2", "one_lead.ds2", "ds2.stft", "ds2.stockwell", "ds2.optimised"):
+    ours = [f"{name}.ds2" for name in ("best", "one_lead", "plain", "simple")]
+    for name in (*ours, "ds2.stft", "ds2.stockwell", "ds2.optimised", "full.ds2.optimised"):
         counted = Tally.from_json(results.details[name])
         assert tuple(counted.people) == DS2
         assert counted.confusion.sum(axis=1).tolist() == [44_259, 1_837, 3_221, 388]
@@ -146,10 +147,10 @@ def test_beat_metrics_follow_from_counts_of_every_ds2_beat():
             assert counted.score("f1", label).value == pytest.approx(
                 results[f"{name}.{metric}"].value
             )
-    for name in ("mixed.stft", "mixed.stockwell", "mixed.optimised"):
+    for name in ("mixed.stft", "mixed.stockwell", "mixed.optimised", "full.mixed.optimised"):
         confusion = Tally.from_json(results.details[name]).confusion
-        assert confusion.sum() == 100_718
-        assert np.trace(confusion) / 100_718 == pytest.approx(results[f"{name}.accuracy"].value)
+        assert confusion.sum() == 20_144  # the first fifth of 100,718
+        assert np.trace(confusion) / 20_144 == pytest.approx(results[f"{name}.accuracy"].value)
 
 
 def test_harper_metrics_follow_from_the_stored_counts():
@@ -216,9 +217,10 @@ def test_the_pages_show_the_recorded_headlines(chapter):
 
 
 @pytest.mark.parametrize("profile", ["quick", "reference"])
-def test_recorded_runs_scored_the_networks_that_are_stored_today(profile):
-    used = recorded("twelve_lead", profile).details["networks"]
-    assert len(used) == 4
+@pytest.mark.parametrize("chapter", ["beats_stockwell", "twelve_lead"])
+def test_recorded_runs_scored_the_networks_that_are_stored_today(chapter, profile):
+    used = recorded(chapter, profile).details["networks"]
+    assert used.keys() == {path.stem for path in SHIPPED.glob(f"{chapter}.*.npz")}
     for name, about in used.items():
         assert about["key"] == read_network(SHIPPED / f"{name}.npz")[0]["key"]
 
@@ -250,6 +252,7 @@ def test_heart_failure_rr_runs_at_the_papers_width():
 def test_beats_stockwell_runs_at_the_papers_width_with_incart():
     short = {"epochs_mixed": 1, "epochs_ds2": 1, "mixed_folds_run": 1, "minutes": 3}
     short |= {"beat_step": 80, "search_beats": 10, "generations": 1, "ds1_folds": 2, "trees": 5}
+    short |= {"full_step": 20, "fewest_s": 2}
     results = cut_short("beats_stockwell", **short)
     assert results.provenance["parameters"]["width"] == 64
     assert any("incartdb" in person for person in results.details["mixed.stft"]["counts"])

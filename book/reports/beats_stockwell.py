@@ -26,7 +26,7 @@
 # [Belguermi, Moukadem and Courbot](../manual/references.md#papers) turn each beat into an image, and give it
 # to a network made for images. They report finding nearly every S beat of patients whom the network
 # had never seen, where other careful work finds between three in four and nine in ten. We rebuild
-# their method, test that claim, and then build a classifier of our own.
+# their method, test it as far as our data allows, and then build a classifier of our own.
 #
 # **You will learn to**
 #
@@ -453,7 +453,16 @@ run.grid(
     table_3,
     "Mixed beats, in the first fold: the sensitivity for each class, and the accuracy.",
 )
-say("@MIXED")
+printed = {name: entry["value"] for name, entry in paper["metrics"].items()}
+say(
+    "**We come near the paper's accuracy, and part of the way on S beats.** The recorded "
+    f"network has an accuracy of {reference['full.mixed.optimised.accuracy'].value:.3f}, where "
+    f"always saying N has {reference['trivial.mixed.accuracy'].value:.3f}. It finds "
+    f"{reference['full.mixed.optimised.s_sensitivity']:.3f} of the S beats, against the "
+    f"paper's {printed['mixed.optimised.s_sensitivity']}. The stopping rule ended its training "
+    f"after {reference['full.mixed.optimised.epochs'].value:.0f} epochs. The paper also had "
+    "INCART, and so many more S beats. Our shortfall does not count against it."
+)
 
 # %% [markdown]
 # Does the window matter? We train a narrow network on each of the three transforms.
@@ -498,7 +507,12 @@ run.grid(
     table_3,
     "Narrow networks on mixed beats, beside one half of the paper's Table 3.",
 )
-say("@MIXEDNARROW")
+say(
+    "Among narrow networks the three transforms are alike. The optimised window's accuracy "
+    f"less the plain one's is {reference['mixed.lead.accuracy']:+.3f}, and for S beats the "
+    f"difference is {reference['mixed.lead.s_sensitivity']:+.2f}. With one seed each, one fold "
+    "and an eighth of the filters, that is no test of the paper's ranking."
+)
 
 # %% [markdown]
 # ## New people
@@ -558,7 +572,18 @@ run.grid(
     table_3,
     "At full width, trained on DS1 and tested on DS2.",
 )
-say("@DS2")
+say(
+    "**At full width, the optimised window finds few S beats in new people:** "
+    f"{reference['full.ds2.optimised.s_sensitivity']:.3f}, against the paper's "
+    f"{printed['ds2.optimised.s_sensitivity']}. It finds "
+    f"{reference['full.ds2.optimised.v_sensitivity'].value:.2f} of the V beats. That is much "
+    "like the paper's own rows for the two plain transforms.\n\n"
+    "The stopping rule ended the training after "
+    f"{reference['full.ds2.optimised.epochs'].value:.0f} epochs. Our four watched people "
+    "proved easy, with an accuracy of "
+    f"{reference.details['full.ds2.optimised.accuracies'][0][1]:.3f} from the first epoch, so "
+    "it was the training accuracy that decided. Harder ones would have meant longer training."
+)
 
 # %% [markdown]
 # Narrow networks let us set all three readings beside the two plain transforms.
@@ -601,19 +626,19 @@ show(
 # %% jupyter={"source_hidden": true} tags=["remove-input"]
 say(
     "**For the two plain transforms we find what the paper found:** on new people, most V "
-    "beats are recognised, and S and F beats are lost. **For the optimised one we do not.** "
-    f"Fitted once, it finds {reference['ds2.optimised.s_sensitivity']:.3f} of the S beats, and "
-    f"fitted to each beat {reference['ds2.per_beat.s_sensitivity'].value:.3f}, against the "
-    f"paper's {claimed}.\n\n"
-    "Only the leak comes near that figure, with "
-    f"{reference['ds2.per_class.s_sensitivity'].value:.3f}. It lifts V and F as well, as in "
-    "the paper's row, and it met the stopping rule after "
-    f"{len(reference.details['ds2.per_class.loss'][0])} epochs. So one *guess* is that the "
-    "paper's windows depended on the class. We cannot know that. Its network was wider than "
-    "ours, and also had INCART to learn from. The next two sections ask whether that could be "
-    "enough.\n\n"
-    "Each recorded network was trained once and scored once on DS2, and no setting was chosen "
-    "by that score. With one seed each, do not rank the four fair ones."
+    "beats are recognised, and S and F beats are lost. **Our readings of the optimised one do "
+    f"no better.** Fitted once, it finds {reference['ds2.optimised.s_sensitivity'].value:.3f} "
+    "of the S beats, and fitted to each beat "
+    f"{reference['ds2.per_beat.s_sensitivity'].value:.3f}. Its accuracy less the plain "
+    f"transform's is {reference['ds2.lead.accuracy']:+.3f}. The full width changes little. "
+    "With one seed each, do not rank the fair networks.\n\n"
+    "Of our runs, only the leak reaches the paper's figure, with "
+    f"{reference['full.ds2.per_class.s_sensitivity'].value:.3f} at full width. It lifts V and "
+    "F as well, as in the paper's row. That shows that a window which depends on the class "
+    "*would* give such a result. It does not show that the paper's did: we have not seen its "
+    "code, and its search may differ from all three of ours. Its network also had INCART to "
+    "learn from, and we could not run that. So the claim is **not testable here**. The next "
+    "two sections ask what could explain the gap."
 )
 
 # %% [markdown]
@@ -723,15 +748,15 @@ kept = {f"{titles[name]}, full width": f"full.ds2.{name}" for name in full_said}
 show(
     beat_plots.by_record(recorded_tallies(kept), "S"),
     "The records of DS2 with twenty S beats or more.",
-    alt="Record 232 has far more S beats than any other; the fair networks find none of them, and the leak all",
+    alt="Record 232 has far more S beats than any other; the fair network finds next to none of them, and the leak all",
     recorded=True,
 )
 
 # %% [markdown]
-# The fair networks find some S beats where the previous beat is in view, and next to none in record
-# 232. To find nearly all of DS2's S beats, a network would have to recognise that one stranger's
-# from their shape alone, and still pass other people's N beats. We doubt that more filters or more
-# training people could teach it that, but we have not run them.
+# The fair network finds some S beats in most people, and next to none in record 232. To find nearly
+# all of DS2's S beats, it would have to recognise that one stranger's from their shape alone, and
+# still pass other people's N beats. The full width did not teach it that. More training people
+# might, and INCART would be the test.
 #
 # ## Doing better
 #
@@ -741,7 +766,8 @@ show(
 #
 # We designed them, and chose everything below, by cross-validation over the people of DS1. One
 # piece of knowledge about DS2 did go in: it is well known that in record 232 most beats are S, and
-# we took care that such a rhythm would not defeat the design.
+# we designed two parts so that such a rhythm would not defeat us. They are the slow paces, and the
+# made-up S beats. We shall score the model without them too.
 #
 # ### Early, for this rhythm
 #
@@ -902,10 +928,9 @@ run.grid(
     "Cross-validation over the people of DS1.",
 )
 say(
-    "In the recorded run, shape helps both classes, and the P wave, the peers and the made-up "
-    "rows each help S. The winner is the last candidate. While designing, we compared about "
-    "sixty variants on these same people, so this table flatters the later rows. That is what "
-    "DS2 is for."
+    "In the recorded run, shape helps both classes, and the later steps each add a little for "
+    "S. The winner is the last candidate. The features were designed on these same people, so "
+    "this table flatters the later rows."
 )
 
 # %% [markdown]
@@ -1020,7 +1045,20 @@ run.table(
     },
     "How far our one-lead model is ahead, on the same draws of people.",
 )
-say("@OURS")
+say(
+    "**Our one-lead model beats the rebuilt network, but on S beats it does not beat the "
+    "simple baseline.** Over the people with twenty S beats or more, its recorded F1 is "
+    f"{reference['one_lead.ds2.s_f1_by_person'].value:.2f}. The network has "
+    f"{reference['full.ds2.optimised.s_f1_by_person'].value:.2f}, and the baseline "
+    f"{reference['simple.ds2.s_f1_by_person'].value:.2f}. Ours raises fewer false alarms in "
+    "everyone else, and is ahead of both on V beats. The contest is not even in one way: the "
+    "network sees one beat, as the paper chose, and the other two compare a beat with its "
+    "whole record. They were also tuned on DS1, and it was not.\n\n"
+    f"**Our F1 over all S beats, {reference['one_lead.ds2.s_f1'].value:.2f}, rests on the "
+    "parts that we designed with record 232 in mind.** Without them it is "
+    f"{reference['plain.ds2.s_f1'].value:.2f}. On the other 21 records those parts change it "
+    f"by {reference['one_lead.lead_over_plain.s_f1_without_232']:+.2f}, which is no gain."
+)
 
 # %% jupyter={"source_hidden": true} tags=["remove-input"]
 compared = ("the paper's method, rebuilt", "simple baseline", "ours, one lead")
@@ -1042,7 +1080,11 @@ show(
 ours = shown["ours, one lead"]
 show_table(ours.table(), "Recorded reference run. Our one-lead model on DS2, class by class.")
 false_s = pd.Series(ours.counts[:, [0, 2, 3], 1].sum(axis=1), ours.people).nlargest(3)
-say("@WRONG")
+say(
+    f"Most of its false S beats are in records {', '.join(false_s.index)}. The first two have "
+    "long stretches of atrial fibrillation, whose short intervals come at random. It finds "
+    "none of the few S beats in records 200 and 210."
+)
 
 # %% [markdown]
 # ### A database that played no part
@@ -1096,7 +1138,16 @@ run.grid(
     {title: name for title, name in measures.items() if "232" not in name},
     "The annotated beats of svdb.",
 )
-say("@SVDB")
+say(
+    "**On S beats, the simple baseline does at least as well here.** Our recorded F1 over all "
+    f"of them falls to {reference['released.svdb.s_f1']:.2f}, and ours less the baseline's is "
+    f"{reference['released.lead_over_simple.s_f1']:+.2f}. Over people the difference is "
+    f"{reference['released.lead_over_simple.s_f1_by_person']:+.2f}. Ours keeps its lead on V "
+    f"beats, {reference['released.lead_over_simple.v_f1']:+.2f}, and raises fewer false "
+    "alarms. The parts for record 232 add "
+    f"{reference['released.lead_over_plain.s_f1_by_person']:+.2f} over people, which could be "
+    "chance."
+)
 
 # %% [markdown]
 # ### Beside other work
@@ -1110,15 +1161,32 @@ say("@SVDB")
 earlier = pd.DataFrame(paper["earlier"], dtype=object).set_index("work").rename_axis(None)
 show_table(earlier.fillna("–"), "Sensitivities and accuracy, as Belguermi et al. report them.")
 published = pd.DataFrame(paper["published"], dtype=object).T
-published.loc["ours, recorded"] = [
-    f"{reference[f'best.ds2.{name}'].value:.3f}" for name in published
-]
+for title in ("ours, one lead", "ours, without the parts for 232"):
+    published.loc[title] = [f"{reference[f'{models[title]}.{n}'].value:.3f}" for n in published]
 published.columns = [
     name[0].upper() + name[1:].replace("_", " ").replace("f1", "F1") for name in published
 ]
-show_table(published.fillna("–"), "Beat classes of new people in mitdb.")
+show_table(
+    published.fillna("–"),
+    "Beat classes of new people in mitdb, over all beats. Our rows are from the recorded run.",
+)
 
 # %% [markdown]
+# ## How often the tests were seen
+#
+# `quick` runs score the first minutes of DS2 again, and nothing is chosen by them. "Once" counts
+# designs: a run that repeats an unchanged design is not counted.
+#
+# | Part | Designed with | Scored |
+# |---|---|---|
+# | The networks at full width | the paper's settings, after the narrow networks' scores on DS2 were known | once |
+# | The narrow networks | the same settings, cut down to the time that we had | once |
+# | The leak | the paper's Table 3 in view, as a guess at what could give it | once at each width |
+# | Our features and classifiers | about sixty variants on DS1, and the knowledge that most of record 232's beats are S | once on DS2; the one-lead model once on `svdb` |
+# | The model without the parts for 232 | our scores on DS2 in view, as a check on them | once on each |
+# | The simple baseline | 32 settings on DS1, after a plainer one had scored poorly on DS2 | once on each |
+# | The score over people | our scores on DS2 in view | – |
+#
 # ## Assumptions and departures
 #
 # | Point | The paper | This chapter |
@@ -1132,7 +1200,8 @@ show_table(published.fillna("–"), "Beat classes of new people in mitdb.")
 # | The window, on mixed beats | not given | the one fitted on DS1, which saw a few test beats but no label |
 # | Kernels and activations | not given for the convolutions | 3 × 3, padded, ReLU before batch normalisation |
 # | Pooling | 15 columns become 7, and 7 become 4 | the same: only the last pooling pads |
-# | Width, epochs and N beats | 64 filters, up to 100 epochs, all beats | as printed in `paper`; otherwise [fewer of each](../manual/profiles.md) |
+# | Width, epochs and N beats | 64 filters, up to 100 epochs, all beats | the stored networks have 64 filters and the paper's stopping rule, and see one N beat in four an epoch. The narrow ones have [less of each](../manual/profiles.md) |
+# | Folds on mixed beats | five | five are drawn, and the first is trained; `paper` trains all |
 # | SGD | a rate of 0.001 | batches of 32; momentum 0.9, but none in `paper` |
 # | The stopping rule watches | validation beats, not described | up to 1,024 beats: of four DS1 people, or on mixed beats of a twentieth of the training part |
 # | R peaks | from the annotations | the same, for our models too. A detector's mistakes would lower every score |
@@ -1140,13 +1209,14 @@ show_table(published.fillna("–"), "Beat classes of new people in mitdb.")
 #
 # ## Take-aways
 #
-# - **Can we get the paper's number?** On mixed beats, nearly. On new people, yes for the two plain
-#   transforms, and no for the optimised one.
-# - **Does it hold for new people?** Not under either fair reading that we tried. An image of one
-#   beat shows little of how early it was. A window chosen by the true class gives a result like the
-#   paper's, because the window is the label.
-# - **What does better?** Comparing each beat with its own recording: its timing with the slow
-#   beats, its shape with the usual one, its P wave with theirs.
+# - **Can we get the paper's number?** On mixed beats, we get its accuracy nearly, and most of its S
+#   beats. On new people, we get its figures for the two plain transforms.
+# - **Does it hold for new people?** For the optimised window, not in our runs, which lack one of
+#   the paper's two databases. An image of one beat shows little of how early it was. A window
+#   chosen by the true class would give a result like the paper's, but we cannot tell whether that
+#   is its cause.
+# - **What does better?** Comparing each beat with its own recording. For S beats a linear model on
+#   such comparisons does as well as our forests, with more false alarms.
 # - Any step that is fitted can leak, even one that looks like plain signal processing. Ask of each:
 #   could I do this for a beat whose class I do not know?
 # - Break a score down by person before you trust it.
@@ -1197,7 +1267,6 @@ def implied_accuracy(sensitivities, counts):
     return None  # your code here
 
 
-printed = {name: entry["value"] for name, entry in paper["metrics"].items()}
 rates = np.array([printed[f"mixed.optimised.{label.lower()}_sensitivity"] for label in classes])
 counts = np.array([printed[f"beats.{label}"] for label in classes])
 hint = "A class with n beats and a sensitivity of s has n * s right."

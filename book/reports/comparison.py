@@ -90,7 +90,7 @@ say(headline_table(folder))
 beats, harper, leads = (runs[name] for name in ("beats_stockwell", "harper", "twelve_lead"))
 rhythm = runs["rhythm_emd"]
 say(
-    "- **Belguermi et al.** Our networks had an eighth of the paper's filters, and one of its two "
+    "- **Belguermi et al.** Our networks had the paper's full width, but only one of its two "
     f"databases. One person has {beats['record_232.share_of_s'].value:.0%} of the new people's S beats.\n\n"
     "- **Rosa et al.** The paper has a harder test of its own, with recordings held out, and reports "
     f"{papers['harper']['metrics']['by_recording.chf_f1']['value']:.3f} for it. We get "
@@ -112,11 +112,15 @@ say(
 show(
     summary.contests(contests(folder)),
     "Our models against the papers' methods.",
-    alt="Six contests. Ours is ahead for Abdou and on three sets for Sallem; for Rosa it is behind on the three classes, and its lead on heart failure could be chance",
+    alt="Seven contests. Ours is ahead for Belguermi, for Abdou and on three sets for Sallem; for Rosa it is behind on the three classes, and its lead on heart failure could be chance",
     recorded=True,
 )
 say(contest_table(folder))
 say(
+    "- **Belguermi et al.** Their network sees one beat, and ours compares it with its whole "
+    "record. Parts of ours were designed with one test person, record 232, in mind. Without "
+    f"them it scores {beats['plain.ds2.s_f1_by_person'].value:.2f}. A linear baseline does as "
+    f"well as ours, with {beats['simple.ds2.s_f1_by_person'].value:.2f}.\n\n"
     "- **Rosa et al.** Both models are tested on 25 s. Ours loses on the three classes, although it was "
     "designed with these people in view. Its gain is on another device, where it calls "
     f"{harper['best.other_device.normal_rate'].value:.0%} of normal ECGs normal, and the paper's "
@@ -135,11 +139,8 @@ say(
 
 # %% jupyter={"source_hidden": true} tags=["remove-input"]
 say(
-    "Two papers have no such contest. Our model for **Botros et al.** tells ill from healthy, where "
-    "theirs grades the illness, and we found nothing that grades new people well. For **Belguermi et "
-    "al.** we have scored only narrow copies of their network. Our own F1 for S beats, "
-    f"{beats['best.ds2.s_f1'].value:.2f}, rests on parts that we designed with one test person in "
-    f"mind, and is {beats['best.ds2.s_f1_without_232'].value:.2f} without that person."
+    "**Botros et al.** have no such contest. Our model tells ill from healthy, where theirs "
+    "grades the illness, and we found nothing that grades new people well."
 )
 
 # %% [markdown]
@@ -209,7 +210,8 @@ for work, scores in published.items():
         else:
             f1 = 2 / (1 / scores[f"{label}_sensitivity"] + 1 / scores[f"{label}_predictive_value"])
         rows[work][f"F1 for {label.upper()}"] = f"{f1:.3f}"
-rows["ours"] = {f"F1 for {x.upper()}": f"{beats[f'best.ds2.{x}_f1']:.3f}" for x in "sv"}
+for title, name in (("ours", "one_lead"), ("ours, without the parts for record 232", "plain")):
+    rows[title] = {f"F1 for {x.upper()}": f"{beats[f'{name}.ds2.{x}_f1']:.3f}" for x in "sv"}
 show_table(
     pd.DataFrame(rows).T,
     "Classes of beats in mitdb. The first row is worked out from that paper's sensitivities and predictive values. Our F1 for S rests on parts that we designed with record 232 in mind.",

@@ -19,7 +19,9 @@ CARDS = {
         "has not been scored",
         "score": "In new people, with beats marked by the database's annotators, F1 was "
         "{one_lead.ds2.v_f1} for ventricular beats and {one_lead.ds2.s_f1} for supraventricular "
-        "ones; without the one person who has most of those, {one_lead.ds2.s_f1_without_232}.",
+        "ones. The second rests on parts that were designed with one of those people in mind, and "
+        "is {one_lead.ds2.s_f1_without_232} without that person. In another database, the two "
+        "were {released.svdb.v_f1} and {released.svdb.s_f1}.",
     },
     "rhythm": {
         "title": "Atrial fibrillation",

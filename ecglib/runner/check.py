@@ -57,10 +57,8 @@ def compare(recorded: Results, fresh: Results, tolerances: Mapping[str, float | 
     return faults
 
 
-def calibrate(
-    project: Project, chapters: Sequence[str], data: str, seeds: int | None = None
-) -> None:
-    """Set each metric's tolerance from how far other processors move it, or else other seeds."""
+def calibrate(project: Project, chapters: Sequence[str], data: str, seeds: int | None) -> None:
+    """Set each metric's tolerance from how far other seeds move it, or else processors."""
     if seeds is not None and seeds < 3:
         raise EcgError(f"A spread needs at least 3 seeds, but --seeds is {seeds}.")
     for chapter in _measured(project, chapters):

@@ -74,7 +74,8 @@ def _dispatch(options: argparse.Namespace, passed_on: list[str]) -> int:
     elif options.command == "calibrate":
         from ecglib.runner.check import calibrate
 
-        calibrate(project, options.chapters, options.data, options.seeds)
+        seeds = None if options.processors else options.seeds
+        calibrate(project, options.chapters, options.data, seeds)
     elif options.command == "lab":
         from ecglib.runner.lab import lab
 
@@ -135,8 +136,10 @@ def _parser() -> argparse.ArgumentParser:
     build.add_argument("--scheduler", metavar="ADDRESS", help="send the folds to a Dask cluster")
     commands.add_parser("check", parents=[run], help="compare a fresh run with the recorded one")
     calibrate = commands.add_parser("calibrate", parents=[run], help="set check's tolerances")
-    calibrate.add_argument(
-        "--seeds", type=int, metavar="N", help="allow for N seeds, and not for other processors"
+    allowing = calibrate.add_mutually_exclusive_group()
+    allowing.add_argument("--seeds", type=int, default=5, help="default: 5")
+    allowing.add_argument(
+        "--processors", action="store_true", help="allow for other processors, and not for seeds"
     )
     commands.add_parser("lab", help="open JupyterLab; further options go to Jupyter")
     init = commands.add_parser("init", help="copy the book into a folder of your own")

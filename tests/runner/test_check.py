@@ -61,7 +61,7 @@ def test_tolerances_come_from_other_machines_and_an_unsteady_metric_is_named(toy
     threads = 'run.record("threads", int(os.environ.get("OMP_NUM_THREADS", 2)) / 10)'
     edit(toy.book / "toy.py", "run.table(", f"import os\n{threads}\nrun.table(")
     write_results(toy.results / "toy.simulated.json", results(score=1.0, threads=0.2))
-    assert main(["calibrate", "--data", "simulated"]) == 0
+    assert main(["calibrate", "--data", "simulated", "--processors"]) == 0
     stored = read_json(toy.book / "tolerances.json")["chapters"]["toy"]["simulated"]
     assert stored["metrics"] == {"score": 0.005, "threads": None}
     assert main(["check", "--data", "simulated"]) == 0
