@@ -42,7 +42,8 @@ def histories(time_s: np.ndarray, duration_s: float) -> np.ndarray:
 
 def power_law(minute: np.ndarray | float, b1: float, b2: float, b3: float) -> np.ndarray:
     """The paper's equation 2."""
-    return b1 + b2 * np.power(minute, b3)
+    # np.power rounds otherwise with AVX-512, which would decide whether a slow fit converges.
+    return b1 + b2 * np.float_power(minute, b3)
 
 
 def fit_power_law(rates_bpm: np.ndarray) -> np.ndarray | None:
