@@ -39,9 +39,9 @@ show(
 )
 
 # %% [markdown]
-# Three scores fall when the people are new. Rosa et al. report such a fall themselves, and the network
-# of Belguermi et al. learned from only one of their two databases. Abdou et al. train
-# nothing, so everyone is new to their rules.
+# Three scores fall when the people are new. Rosa et al. report such a fall themselves. Belguermi et
+# al. report none, and our rebuild lacks most of their training data, so their claim is not testable
+# here. Abdou et al. train nothing, so everyone is new to their rules.
 #
 # Does anything do better? Where we could set a model of ours against the paper's on equal terms, it
 # wins some contests and loses one.

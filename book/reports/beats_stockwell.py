@@ -282,7 +282,9 @@ def draw_window(m=0.0, p=1.0, k=0.4, r=0.8):
 explore(draw_window, m=(0, 0.1, 0.01), p=(0, 2.5, 0.1), k=(0.02, 1.5, 0.02), r=(0, 1.2, 0.1))
 
 # %% [markdown]
-# The paper does not say how it searched, within what limits, or on which beats. We use
+# For the search, the paper refers to Moukadem and colleagues (2015), which we have not read. It does
+# not itself give the method, its limits, or the beats that it ran on. So **the search is our own**,
+# and its window may differ from theirs. We use
 # *differential evolution*, which keeps twenty candidates and breeds better ones from their
 # differences. Limits are needed, because a very wide window is also very low, and a search without
 # them simply fades most of the image out. We allow the widths that the plain transform has, from
@@ -386,13 +388,13 @@ show_table(
 
 # %% [markdown]
 # The paper trains by **stochastic gradient descent** (SGD): each batch of beats moves the weights
-# against the gradient of the loss, times a rate of 0.001. It stops after 100 epochs, or as soon as
-# the accuracy is above 98% on both the training beats and some held-out ones.
+# against the gradient of the loss, times a rate of 0.001. It trains for 100 epochs, and may stop early
+# if the accuracy is above 98% on both the training beats and some held-out ones. We always stop then.
 #
 # Three networks were trained at **full width** until that rule ended them, and the main figures are
-# theirs. They depart from the paper in three ways.
+# theirs. They depart from the paper in these ways.
 #
-# - They had no INCART to learn from.
+# - They had no INCART to learn from, which holds most of the paper's training beats.
 # - An epoch takes all the S, V and F beats, but only one N beat in four, drawn afresh. The network
 #   then thinks N rarer than it is, so we multiply its odds for N by four when it predicts. Test
 #   beats are never thinned by class.
@@ -402,10 +404,11 @@ show_table(
 # have an eighth of the filters, and see one N beat in twelve. This page trains them only if you set
 # `narrow = True`.
 #
-# ## The paper's protocol
+# ## Mixed beats
 #
-# The paper has two protocols. The first mixes all the beats of all the people, and deals them into
-# five folds. An `ImageSet` holds beats and a window, and makes images only as the network asks for
+# The paper has two protocols. Its "distribution 2" mixes the recordings of both databases, and
+# deals five folds. We take that to mean that beats are dealt, so that a person is on both sides.
+# An `ImageSet` holds beats and a window, and makes images only as the network asks for
 # them, since all of them together would take 1.4 GB for each transform.
 
 # %%
@@ -517,7 +520,8 @@ say(
 # %% [markdown]
 # ## New people
 #
-# The paper's second protocol is the right one: train on DS1, and test on DS2. The stopping rule
+# The paper's "distribution 1" keeps people apart: it trains on DS1 and INCART, and tests on DS2.
+# The stopping rule
 # must not look at DS2, so it watches four people of DS1, who are then not trained on.
 #
 # One flaw comes with the division itself: records 201, in DS1, and 202, in DS2, are the same
@@ -573,7 +577,7 @@ run.grid(
     "At full width, trained on DS1 and tested on DS2.",
 )
 say(
-    "**At full width, the optimised window finds few S beats in new people:** "
+    "**At full width, our optimised window finds few S beats in new people:** "
     f"{reference['full.ds2.optimised.s_sensitivity']:.3f}, against the paper's "
     f"{printed['ds2.optimised.s_sensitivity']}. It finds "
     f"{reference['full.ds2.optimised.v_sensitivity'].value:.2f} of the V beats. That is much "
@@ -625,20 +629,21 @@ show(
 
 # %% jupyter={"source_hidden": true} tags=["remove-input"]
 say(
-    "**For the two plain transforms we find what the paper found:** on new people, most V "
-    "beats are recognised, and S and F beats are lost. **Our readings of the optimised one do "
-    f"no better.** Fitted once, it finds {reference['ds2.optimised.s_sensitivity'].value:.3f} "
-    "of the S beats, and fitted to each beat "
-    f"{reference['ds2.per_beat.s_sensitivity'].value:.3f}. Its accuracy less the plain "
-    f"transform's is {reference['ds2.lead.accuracy']:+.3f}. The full width changes little. "
-    "With one seed each, do not rank the fair networks.\n\n"
-    "Of our runs, only the leak reaches the paper's figure, with "
-    f"{reference['full.ds2.per_class.s_sensitivity'].value:.3f} at full width. It lifts V and "
-    "F as well, as in the paper's row. That shows that a window which depends on the class "
-    "*would* give such a result. It does not show that the paper's did: we have not seen its "
-    "code, and its search may differ from all three of ours. Its network also had INCART to "
-    "learn from, and we could not run that. So the claim is **not testable here**. The next "
-    "two sections ask what could explain the gap."
+    "**For the two plain transforms, narrow networks show the paper's pattern:** on new "
+    "people, most V beats are recognised, and most S and F beats are lost. Our readings of "
+    "the optimised one show it too. Fitted once, it finds "
+    f"{reference['ds2.optimised.s_sensitivity'].value:.3f} of the S beats, and fitted to each "
+    f"beat {reference['ds2.per_beat.s_sensitivity'].value:.3f}. Its accuracy less the plain "
+    f"transform's is {reference['ds2.lead.accuracy']:+.3f}. With one seed each and an eighth "
+    "of the filters, these runs cannot rank the transforms.\n\n"
+    "We could not train on INCART, we have not seen the paper's code, and its search may "
+    "differ from ours. So its claim is **not testable here**.\n\n"
+    "Of our runs, only the leak finds as many S beats, "
+    f"{reference['full.ds2.per_class.s_sensitivity'].value:.3f} at full width. That is no "
+    "evidence about the paper. Any leak of the label would score that well, and ours does not "
+    "match the paper's row: it makes about a tenth as many errors, and yet finds fewer F "
+    "beats. The next two sections show how such a leak works, and why the task is hard "
+    "without it."
 )
 
 # %% [markdown]
@@ -755,8 +760,8 @@ show(
 # %% [markdown]
 # The fair network finds some S beats in most people, and next to none in record 232. To find nearly
 # all of DS2's S beats, it would have to recognise that one stranger's from their shape alone, and
-# still pass other people's N beats. The full width did not teach it that. More training people
-# might, and INCART would be the test.
+# still pass other people's N beats. Our short training on 18 people did not teach it that. Longer
+# training on more people might, and INCART would be the test.
 #
 # ## Doing better
 #
@@ -1046,14 +1051,16 @@ run.table(
     "How far our one-lead model is ahead, on the same draws of people.",
 )
 say(
-    "**Our one-lead model beats the rebuilt network, but on S beats it does not beat the "
-    "simple baseline.** Over the people with twenty S beats or more, its recorded F1 is "
-    f"{reference['one_lead.ds2.s_f1_by_person'].value:.2f}. The network has "
+    "**Our one-lead model beats our rebuild of the network, but on S beats it does not beat "
+    "the simple baseline.** Over the people with twenty S beats or more, its recorded F1 is "
+    f"{reference['one_lead.ds2.s_f1_by_person'].value:.2f}. The rebuild has "
     f"{reference['full.ds2.optimised.s_f1_by_person'].value:.2f}, and the baseline "
     f"{reference['simple.ds2.s_f1_by_person'].value:.2f}. Ours raises fewer false alarms in "
-    "everyone else, and is ahead of both on V beats. The contest is not even in one way: the "
-    "network sees one beat, as the paper chose, and the other two compare a beat with its "
-    "whole record. They were also tuned on DS1, and it was not.\n\n"
+    "everyone else, and is ahead of both on V beats.\n\n"
+    "The test is the same for all, but the means are not. The network sees one beat, and the "
+    "other two compare a beat with its whole record. They were tuned on DS1, and learn from "
+    "the four people whom it only watches. Ours also has made-up rows. And the rebuild lacks "
+    "INCART, so this is no contest with the paper's own result.\n\n"
     f"**Our F1 over all S beats, {reference['one_lead.ds2.s_f1'].value:.2f}, rests on the "
     "parts that we designed with record 232 in mind.** Without them it is "
     f"{reference['plain.ds2.s_f1'].value:.2f}. On the other 21 records those parts change it "
@@ -1196,28 +1203,30 @@ show_table(
 # | Beats at a record's end | not mentioned | kept, with the last sample repeated |
 # | Image | 120 × 30 × 3, from the magnitude | 120 frequencies and 30 times, scaled to a peak of 1, in three equal channels; no colour map |
 # | Outside the 400 samples | not mentioned | zero |
-# | Search for the window | maximises equation 3 | differential evolution; each parameter from 0 to 3; widths from 1/60 s to 2 s; on a random sample of DS1 |
+# | Search for the window | maximises equation 3, as in Moukadem et al. (2015) | differential evolution; each parameter from 0 to 3; widths from 1/60 s to 2 s; on a random sample of DS1 |
 # | The window, on mixed beats | not given | the one fitted on DS1, which saw a few test beats but no label |
 # | Kernels and activations | not given for the convolutions | 3 × 3, padded, ReLU before batch normalisation |
 # | Pooling | 15 columns become 7, and 7 become 4 | the same: only the last pooling pads |
 # | Width, epochs and N beats | 64 filters, up to 100 epochs, all beats | the stored networks have 64 filters and the paper's stopping rule, and see one N beat in four an epoch. The narrow ones have [less of each](../manual/profiles.md) |
-# | Folds on mixed beats | five | five are drawn, and the first is trained; `paper` trains all |
+# | Folds on mixed beats | five, over the mixed recordings | five are drawn over beats, and the first is trained; `paper` trains all |
 # | SGD | a rate of 0.001 | batches of 32; momentum 0.9, but none in `paper` |
-# | The stopping rule watches | validation beats, not described | up to 1,024 beats: of four DS1 people, or on mixed beats of a twentieth of the training part |
+# | Stopping early | possible above 98% | always, which ended the stored networks within a few epochs |
+# | The stopping rule watches | validation beats, not described | up to 1,024 beats: of four DS1 people, who are then not trained on, or on mixed beats of a twentieth of the training part |
 # | R peaks | from the annotations | the same, for our models too. A detector's mistakes would lower every score |
 # | Timing, for our models | no such models | they see the whole record, later beats included, so they suit a review and not a live monitor |
 #
 # ## Take-aways
 #
 # - **Can we get the paper's number?** On mixed beats, we get its accuracy nearly, and most of its S
-#   beats. On new people, we get its figures for the two plain transforms.
-# - **Does it hold for new people?** For the optimised window, not in our runs, which lack one of
-#   the paper's two databases. An image of one beat shows little of how early it was. A window
-#   chosen by the true class would give a result like the paper's, but we cannot tell whether that
-#   is its cause.
+#   beats. On new people, narrow networks show its pattern for the two plain transforms.
+# - **Does it hold for new people?** The paper reports that it does. We cannot test that: our runs
+#   find few S beats, but they lack most of its training data, and have our own search for the
+#   window. The hard case is record 232, whose early beats come too late for the previous R peak to
+#   be in their image.
 # - **What does better?** Comparing each beat with its own recording. For S beats a linear model on
 #   such comparisons does as well as our forests, with more false alarms.
-# - Any step that is fitted can leak, even one that looks like plain signal processing. Ask of each:
+# - Any step that is fitted can leak, even one that looks like plain signal processing,
+#   as our deliberate leak shows. Ask of each:
 #   could I do this for a beat whose class I do not know?
 # - Break a score down by person before you trust it.
 #

@@ -90,8 +90,12 @@ say(headline_table(folder))
 beats, harper, leads = (runs[name] for name in ("beats_stockwell", "harper", "twelve_lead"))
 rhythm = runs["rhythm_emd"]
 say(
-    "- **Belguermi et al.** Our networks had the paper's full width, but only one of its two "
-    f"databases. One person has {beats['record_232.share_of_s'].value:.0%} of the new people's S beats.\n\n"
+    "- **Belguermi et al.** The paper tests on new people itself, and reports "
+    f"{papers['beats_stockwell']['metrics']['ds2.optimised.s_sensitivity']['value']:.3f}. That "
+    "is not testable here. Our network had the full width, but lacked INCART, which holds "
+    "most of the paper's training beats, and its stopping rule ended it after "
+    f"{beats['full.ds2.optimised.epochs'].value:.0f} epochs. One person has "
+    f"{beats['record_232.share_of_s'].value:.0%} of the new people's S beats.\n\n"
     "- **Rosa et al.** The paper has a harder test of its own, with recordings held out, and reports "
     f"{papers['harper']['metrics']['by_recording.chf_f1']['value']:.3f} for it. We get "
     f"{harper['by_recording.chf_f1'].value:.3f} there.\n\n"
@@ -117,8 +121,8 @@ show(
 )
 say(contest_table(folder))
 say(
-    "- **Belguermi et al.** Their network sees one beat, and ours compares it with its whole "
-    "record. Parts of ours were designed with one test person, record 232, in mind. Without "
+    "- **Belguermi et al.** Our rebuild of their network lacks INCART and sees one beat. Ours "
+    "was tuned, and compares a beat with its whole record. Parts of ours were designed with one test person, record 232, in mind. Without "
     f"them it scores {beats['plain.ds2.s_f1_by_person'].value:.2f}. A linear baseline does as "
     f"well as ours, with {beats['simple.ds2.s_f1_by_person'].value:.2f}.\n\n"
     "- **Rosa et al.** Both models are tested on 25 s. Ours loses on the three classes, although it was "
