@@ -43,7 +43,7 @@ show(
 # al. report none, and our rebuild lacks most of their training data, so their claim is not testable
 # here. Abdou et al. train nothing, so everyone is new to their rules.
 #
-# Does anything do better? Where we could set a model of ours against the paper's on equal terms, it
+# Does anything do better? Where we could set a model of ours against the paper's on the same test, it
 # wins some contests and loses one.
 
 # %% jupyter={"source_hidden": true} tags=["remove-input"]
