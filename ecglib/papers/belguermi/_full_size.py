@@ -17,7 +17,10 @@ from ecglib.papers.belguermi.stockwell import ImageSet, Window, named_window
 THIN = 4  # an epoch takes one N beat in this many, which leaves S, V and F a third of it
 PATIENCE = 10  # epochs: the watched accuracy of four people moves a great deal by chance
 WATCHED = DS1[4::5]  # the records that the stopping rule watches, as in the narrow runs
-SMALL_S = 12  # of each record, for a rehearsal: about two batches an epoch
+SMALL_S = 7  # of each record, for a rehearsal: one batch an epoch
+# On an image's blank background, rounding decides which units are active, and one step makes that
+# a hundredth of the loss. So a rehearsal fills the background with seeded noise.
+SMALL_NOISE = 0.5
 
 Training = tuple[ImageNetwork, tuple[ImageSet, np.ndarray, np.ndarray]]  # and what ``fit`` gets
 
@@ -33,6 +36,8 @@ def mixed(source: Source) -> Training:
 def ds2(source: Source, small: bool = False) -> Training:
     """Its second: trained on DS1, to be tested on DS2."""
     waves, y, people = _beats(source, DS1, SMALL_S if small else None)
+    if small:
+        waves += np.random.default_rng(0).normal(0, SMALL_NOISE, waves.shape)
     return _watching(source), (ImageSet(waves, FS, (named_window("optimised"),)), y, people)
 
 
