@@ -428,6 +428,9 @@ fixed = (place < 100) & (place % np.where(y == "N", 40, 4) == 1)  # the same in 
 
 
 def pin(name, held_out, images):
+    """Keep how a stored network's training went, and its answers for the fixed beats."""
+    run.record(f"full.{name}.epochs", len(full[name].accuracy_curve_))
+    run.keep(f"full.{name}.accuracies", full[name].accuracy_curve_)
     rows = held_out[fixed[held_out]]
     beats = [f"beat {place[row]} of {records[row]}" for row in rows]
     run.pin(f"the network {name}", beats, full[name].predict_proba(images[rows]))
@@ -563,9 +566,6 @@ full_said = {name: full[f"ds2.{name}"].predict(readings[name][rows]) for name in
 for name, said in full_said.items():
     record_scores(f"full.ds2.{name}", tally(y[rows], said, records[rows], classes))
     pin(f"ds2.{name}", np.flatnonzero(in_ds2), readings[name])
-for name, model in full.items():
-    run.record(f"full.{name}.epochs", len(model.accuracy_curve_))
-    run.keep(f"full.{name}.accuracies", model.accuracy_curve_)
 record_scores("trivial.ds2", tally(y[in_ds2], np.full(in_ds2.sum(), "N"), records[in_ds2], classes))
 run.grid(
     {
