@@ -100,7 +100,7 @@ def test_the_cohort_at_hand_and_the_other_device_are_as_described(real_data):
     source, at_hand = Source(), cohorts.HARPER_AT_HAND.items()
     cohort = stack_leads({c: [source.ecg(db, r, 512) for r in rs] for c, (db, rs) in at_hand})
     assert (cohort.mv.shape, len(set(cohort.person))) == ((160, 65_536), 79)
-    assert set(cohort.person[cohort.label == "NSR"]) < {f"nsrdb/{r}" for r in cohorts.NSRDB}
+    assert set(cohort.person[cohort.label == "NSR"]) == {f"nsrdb/{r}" for r in cohorts.NSRDB}
     folder = origin() / "ecg-arrhythmia" / "1.0.0"
     notes = {wfdb.rdheader(str(folder / r)).comments[2] for r in cohorts.CHAPMAN_SINUS}
     assert (notes, len(set(cohorts.CHAPMAN_SINUS))) == ({"Dx: 426783006"}, 169)
