@@ -123,6 +123,8 @@ def _read_code(module: str) -> tuple[str, set[str]]:
     if spec is None or not str(spec.origin).endswith(".py"):
         return "", set()
     tree, imports = ast.parse(Path(str(spec.origin)).read_bytes()), set()
+    # What only a type checker imports never runs, and in ecglib's root that is nearly everything.
+    tree.body = [node for node in tree.body if not ast.unparse(node).startswith("if TYPE_CHECKING")]
     for node in ast.walk(tree):
         if isinstance(node, ast.Expr) and isinstance(node.value, ast.Constant):
             node.value.value = ""
