@@ -201,6 +201,7 @@ assert np.allclose(weights, harper.yule_walker(x[None])[0])
 bands = np.abs(np.fft.rfft(x))[1:].reshape(32, -1).mean(axis=1)
 assert np.allclose(bands, harper.fft_bands(x[None])[0])
 
+# %%
 unexplained = np.sqrt(r[0] - weights @ r[1:])
 ar_curve = unexplained / np.abs(np.fft.rfft([1, *-weights], 512))
 curves = {"32 bands": (np.arange(1, 64, 2), bands), "AR model": (np.linspace(0, 64, 257), ar_curve)}
@@ -353,6 +354,8 @@ experiments = {
     for repeat, split in enumerate(dealt[seconds])
 }
 repeated = side_by_side(experiments, resume=resume)
+
+# %%
 X, y, people = described[25]
 at_25 = [repeated[25, repeat] for repeat in range(repeats)]
 rows = np.concatenate([said.rows for said in at_25])

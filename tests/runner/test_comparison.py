@@ -47,7 +47,7 @@ def test_a_claim_below_the_trivial_baseline_is_not_met_by_matching_it():
     [(0.47, "reproduced", "reproduced"), (0.2, "not reproduced", "not testable here")],
 )
 def test_our_shortcut_never_counts_against_a_claim(ours, as_printed, cut_short):
-    run = Results("twelve_lead", "reference", "real", {"table_1.100hz": Estimate(*[ours] * 3)})
+    run = Results("twelve_lead", "reference", "real", {}, {"table_1.100hz": Estimate(*[ours] * 3)})
     claim = {"metric": "table_1.100hz"}
     assert judge(claim, run)["verdict"] == as_printed
     assert judge(claim | {"needs": "more data"}, run)["verdict"] == cut_short
@@ -57,7 +57,7 @@ def test_a_lead_whose_paired_interval_holds_zero_is_no_lead():
     metrics = {"table_1.100hz": Estimate(0.6, 0, 1), "table_1.50hz": Estimate(0.4, 0, 1)}
     claim = {"metric": "table_1.100hz", "beats": "table_1.50hz", "paired": "lead"}
     for low, verdict in ((0.01, "reproduced"), (-0.01, "not reproduced")):
-        run = Results("twelve_lead", "reference", "real", metrics | {"lead": Estimate(0.2, low, 1)})
+        run = Results("twelve_lead", "reference", "real", {}, metrics | {"lead": Estimate(0.2, low, 1)})
         assert judge(claim, run)["verdict"] == verdict
 
 
