@@ -483,6 +483,7 @@ waves = X[few]
 made_by(waves, aami_beats.load_waves, run.source, used, 60 * minutes, few)  # for a cluster
 images = {name: ImageSet(waves, fs, (window,)) for name, window in windows.items() if narrow}
 
+# %%
 network = ImageNetwork(width, epochs_mixed, thin, momentum, random_state=seed)
 folds = random_folds(y[few], 5, seed)[:mixed_folds_run]
 mixed = side_by_side({t: (network, images[t], y[few], folds) for t in images}, resume=resume)
@@ -558,6 +559,8 @@ readings = {
     "optimised": ImageSet(X, fs, (windows["optimised"],)),
     "per_class": ImageSet(X, fs, leaky_windows, answers),  # the leak
 }
+
+# %%
 full["ds2.optimised"] = run.network("beats_stockwell.ds2")
 full["ds2.per_class"] = run.network("beats_stockwell.per_class")
 full_said = {name: full[f"ds2.{name}"].predict(readings[name][rows]) for name in readings}
@@ -673,6 +676,8 @@ from sklearn.preprocessing import StandardScaler
 rows = np.flatnonzero(in_ds1 & (y == "N"))[::20]
 lots = np.random.default_rng(seed).integers(4, size=len(rows))
 drawn = as_pictures(ImageSet(X[rows], fs, leaky_windows, lots).draw())[:, 1::4, 9:21, 0]
+
+# %%
 reader = make_pipeline(StandardScaler(), LogisticRegression(max_iter=1000))
 folds = person_folds(lots, people[rows], 3, seed)
 guessed = out_of_fold(reader, np.log(drawn + 1e-4).reshape(len(rows), -1), lots, folds)

@@ -57,7 +57,9 @@ def test_a_lead_whose_paired_interval_holds_zero_is_no_lead():
     metrics = {"table_1.100hz": Estimate(0.6, 0, 1), "table_1.50hz": Estimate(0.4, 0, 1)}
     claim = {"metric": "table_1.100hz", "beats": "table_1.50hz", "paired": "lead"}
     for low, verdict in ((0.01, "reproduced"), (-0.01, "not reproduced")):
-        run = Results("twelve_lead", "reference", "real", {}, metrics | {"lead": Estimate(0.2, low, 1)})
+        run = Results(
+            "twelve_lead", "reference", "real", {}, metrics | {"lead": Estimate(0.2, low, 1)}
+        )
         assert judge(claim, run)["verdict"] == verdict
 
 
