@@ -13,7 +13,7 @@ from ecglib.papers.botros.segments import paper_segments, stack
 
 PERSON_FOLDS = 4  # class I has four people
 SETTLED_EPOCHS = 100  # for the paper's own protocol, which trains until the loss settles
-ARM_EPOCHS = 36  # for the arms that are compared with each other
+ARM_EPOCHS = 20  # for the arms that are compared with each other
 TWO_CLASS_EPOCHS = 12
 SMALL_STEP = 250  # a rehearsal takes one segment in this many: a few batches an epoch
 
