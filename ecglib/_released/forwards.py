@@ -37,7 +37,7 @@ MOVED = {
     "report.intervals": ["_released.report", "report._intervals"],
     "report.waveform": ["_released.report", "report._waveform"],
     "runner.chapter": ["notebook._run"],
-    "runner.page": ["notebook._page"],
+    "runner.page": ["notebook._page", "notebook._upload"],
     "signal.aami": ["papers.belguermi.aami_beats"],
     "signal.beat_features": ["papers.belguermi.our_features"],
     "signal.delineation": ["papers.abdou.qrs_parameters"],

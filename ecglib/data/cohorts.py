@@ -13,6 +13,8 @@ Files = dict[str, list[str]]  # by database
 
 NSR2DB = tuple(f"nsr{number:03}" for number in range(1, 55))
 CHF2DB = tuple(f"chf{number}" for number in range(201, 230))
+# Four patients of class I, four of class II and eight of class III.
+CHF2DB_GRADED = tuple(f"chf{n}" for n in (213, 217, 218, 221, 211, 212, 214, 215, *range(201, 209)))
 CHFDB = tuple(f"chf{number:02}" for number in range(1, 16))
 NSRDB = (
     *("16265", "16272", "16273", "16420", "16483", "16539", "16773", "16786", "16795"),
@@ -34,6 +36,7 @@ DS2 = (
     *("100", "103", "105", "111", "113", "117", "121", "123", "200", "202", "210"),
     *("212", "213", "214", "219", "221", "222", "228", "231", "232", "233", "234"),
 )
+DS2_MIXED = ("100", "200", "213", "222", "233", "234")  # between them, rich in S, V and F beats
 SVDB = (  # the 52 of its 78 records that we had at hand
     *("800", "801", "803", "804", "806", "807", "809", "810", "812", "820", "822", "823", "825"),
     *("826", "828", "829", "841", "842", "844", "845", "847", "848", "850", "851", "853", "854"),
@@ -116,8 +119,39 @@ def _files(beats: Records, signals: Records) -> Files:
     return {database: sorted(set(names)) for database, names in files.items()}
 
 
+def _lesson_files(*signals: Records, beats: Records | None = None) -> dict[str, Files]:
+    both = {database: names for records in signals for database, names in records.items()}
+    return {"quick": _files(beats or {}, both)}
+
+
+_RR_LESSON = {"nsr2db": NSR2DB[:16], "chf2db": CHF2DB[:16]}
+_WINDOW_LESSON = {"chfdb": HARPER_AT_HAND["CHF"][1], "nsrdb": NSRDB[:14]}
+_TWO_HOSPITALS = _twelve_lead_files(True, "ptb-xl", ["fold10", "chapman"])
+# Each lesson reads a part of its report's quick files, so it adds nothing to a download.
+_LESSONS = {
+    "heart_failure_rr_method": _lesson_files(beats=_RR_LESSON),
+    "heart_failure_rr_test": _lesson_files(beats={"nsr2db": NSR2DB[:12], "chf2db": CHF2DB_GRADED}),
+    "heart_failure_rr_better": _lesson_files(beats=_RR_LESSON),
+    "beats_stockwell_method": _lesson_files({"mitdb": ("208",)}, beats={"mitdb": ("208",)}),
+    "beats_stockwell_test": _lesson_files({"mitdb": DS2_MIXED}, beats={"mitdb": DS2_MIXED}),
+    "beats_stockwell_better": _lesson_files({"mitdb": DS1}, beats={"mitdb": DS1}),
+    "harper_method": _lesson_files({"nsrdb": NSRDB[:1], "chfdb": CHFDB[:1]}),
+    "harper_test": _lesson_files(
+        _WINDOW_LESSON, {"mitdb": DS1[:12], "ecg-arrhythmia": CHAPMAN_SINUS[:50]}
+    ),
+    "harper_better": _lesson_files(_WINDOW_LESSON, {"nstdb": ("ma",)}),
+    "rhythm_emd_method": _lesson_files(
+        {"mitdb": ("100", "119", "210"), "nstdb": ("ma",)}, beats={"mitdb": ("100", "119", "210")}
+    ),
+    "rhythm_emd_test": _lesson_files(beats={"mitdb": MITDB}),
+    "rhythm_emd_better": _lesson_files(beats={"mitdb": MITDB}),
+    "twelve_lead_method": {"quick": _twelve_lead_files(True, "ptb-xl", ["fold9"])},
+    "twelve_lead_test": {"quick": _TWO_HOSPITALS},
+    "twelve_lead_better": {"quick": _TWO_HOSPITALS},
+}
+
 # A chapter's files under "quick". Another profile needs an entry only where it differs.
-_NEEDS = {
+_NEEDS = _LESSONS | {
     "reading_an_ecg": {
         "quick": _files(
             beats={"mitdb": ("103", "119"), "nsr2db": NSR2DB[:1]},

@@ -111,13 +111,17 @@ class Tally:
         return np.tensordot(observed_and_resampled(groups), self.counts, axes=1)
 
 
-def score_gain(ours: Tally, theirs: Tally, name: str, label: Any = None) -> Estimate:
+def score_gain(
+    ours: Tally, theirs: Tally, name: str, label: Any = None, *, same_rows: bool = True
+) -> Estimate:
     """How far one model's score is above another's, on the same draws of people.
 
-    The score is that of the class ``label``, or else the mean over the classes.
+    The score is that of the class ``label``, or else the mean over the classes. With
+    ``same_rows=False``, the two may have been tested on different rows of those people.
     """
-    same_rows = np.array_equal(ours.counts.sum(axis=2), theirs.counts.sum(axis=2))
-    if not (same_rows and (ours.people, ours.classes) == (theirs.people, theirs.classes)):
+    rows = [counted.counts.sum(axis=2) for counted in (ours, theirs)]
+    alike = np.array_equal(*(part if same_rows else part > 0 for part in rows))
+    if not (alike and (ours.people, ours.classes) == (theirs.people, theirs.classes)):
         raise ValueError("A paired difference needs two tallies of the same people and rows.")
     values = _score_draws(ours, name, label) - _score_draws(theirs, name, label)
     return Estimate.from_draws(values[0], values[1:])

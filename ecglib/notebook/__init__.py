@@ -1,12 +1,16 @@
 """All that a notebook imports for showing, asking and marking, and for recording its run."""
 
-from ecglib.notebook._page import check_answer, explore, offer_upload, say, show_table
+from ecglib.notebook._lesson import Lesson, start_lesson
+from ecglib.notebook._page import check_answer, explore, say, show_table
 from ecglib.notebook._run import Run, recorded, start
+from ecglib.notebook._upload import chosen_file, offer_upload
 from ecglib.plots.style import show, use_style
 
 __all__ = [
+    "Lesson",
     "Run",
     "check_answer",
+    "chosen_file",
     "explore",
     "offer_upload",
     "recorded",
@@ -14,5 +18,6 @@ __all__ = [
     "show",
     "show_table",
     "start",
+    "start_lesson",
     "use_style",
 ]

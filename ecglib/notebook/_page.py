@@ -1,17 +1,17 @@
 """What a notebook shows besides figures: sentences, tables, sliders and marked exercises."""
 
 import html
+import inspect
 import os
-from collections.abc import Callable, Mapping, Sequence
-from pathlib import Path, PureWindowsPath
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from IPython.display import HTML, Markdown, display
+from IPython.utils.capture import capture_output
 
 from ecglib.runner.results import OUTPUT_VARIABLE
-from ecglib.storage import replacing
 
 
 def say(text: str) -> None:
@@ -20,10 +20,10 @@ def say(text: str) -> None:
 
 
 def show_table(table: pd.DataFrame, caption: str) -> None:
-    """Show a table with its caption beneath."""
+    """Show a table with its caption above, so that the reader learns the measure first."""
     # The class makes the site's theme scroll a wide table, and not the whole page.
     body = f'<div class="pst-scrollable-table-container">{table.to_html(border=0)}</div>'
-    display(HTML(f"{body}<p><em>{html.escape(caption)}</em></p>"))
+    display(HTML(f"<p><em>{html.escape(caption)}</em></p>{body}"))
 
 
 def explore(draw: Callable[..., None], **ranges: tuple[float, float, float]) -> None:
@@ -34,39 +34,46 @@ def explore(draw: Callable[..., None], **ranges: tuple[float, float, float]) -> 
         return
     import ipywidgets
 
-    panel = ipywidgets.interactive(draw, **ranges)
-    for slider in panel.children[:-1]:
-        slider.continuous_update = False  # redraw on release, not at every step on the way
-        slider.style.description_width = "initial"
-    display(panel)
+    # The picture is an ordinary output, so it is still there when the notebook is opened again.
+    defaults = inspect.signature(draw).parameters
+    sliders = {name: _slider(name, *span, defaults[name].default) for name, span in ranges.items()}
+    display(ipywidgets.VBox(list(sliders.values())))
+    places: list[Any] = []
+
+    def redraw(_: object = None) -> None:
+        with capture_output() as drawn:
+            draw(**{name: slider.value for name, slider in sliders.items()})
+        shown = [(output.data, output.metadata) for output in drawn.outputs]
+        shown += [({"text/plain": drawn.stdout}, {})] if drawn.stdout else []
+        for number, (data, metadata) in enumerate(shown):
+            if number < len(places):
+                places[number].update(data, metadata=metadata, raw=True)
+            else:
+                places.append(display(data, metadata=metadata, raw=True, display_id=True))
+
+    redraw()
+    for slider in sliders.values():
+        slider.observe(redraw, "value")
 
 
-def offer_upload() -> None:
-    """In JupyterLab, a button that copies the reader's files into ``uploads/``."""
-    if OUTPUT_VARIABLE in os.environ:
-        say("*In JupyterLab, a button here uploads your file.*")
-        return
+def _slider(name: str, low: float, high: float, step: float, value: Any) -> Any:
     import ipywidgets
 
-    button, note = ipywidgets.FileUpload(multiple=True), ipywidgets.Label()
-    button.observe(lambda _: setattr(note, "value", keep_uploads(button.value)), "value")
-    display(ipywidgets.HBox([button, note]))
-
-
-def keep_uploads(files: Sequence[Mapping[str, Any]], folder: Path = Path("uploads")) -> str:
-    """Store what an upload button was given, and say what to do next."""
-    paths = [folder / PureWindowsPath(file["name"]).name for file in files]
-    for path, file in zip(paths, files, strict=True):
-        if path.exists() and path.read_bytes() != bytes(file["content"]):
-            return f"Another file is already called {path.as_posix()}; rename yours."
-    for path, file in zip(paths, files, strict=True):
-        with replacing(path) as scratch:
-            scratch.write_bytes(file["content"])
-    return f"Set path = {paths[0].as_posix()!r} above, and run the page again." if paths else ""
+    value = low if value is inspect.Parameter.empty else value
+    whole = all(isinstance(number, int) for number in (low, high, step))
+    return (ipywidgets.IntSlider if whole else ipywidgets.FloatSlider)(
+        value,
+        min=low,
+        max=high,
+        step=step,
+        description=name,
+        continuous_update=False,  # redraw on release, not at every step on the way
+        style={"description_width": "initial"},
+    )
 
 
 def check_answer(answer: Any, expected: Any, hint: str, tolerance: float = 1e-6) -> None:
-    """Mark an exercise. A wrong answer raises, so a build fails if a solution is wrong."""
+    """Mark an answer, and raise if it is wrong. For a student's task, use ``Lesson.check``."""
     if answer is None:
         say("*Not answered yet: fill the gap and run the cell again.*")
         return

@@ -2,7 +2,7 @@
 
 import math
 import os
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -19,9 +19,12 @@ from ecglib.evaluation.intervals import Estimate
 from ecglib.evaluation.jobs import resumed_seconds
 from ecglib.networks._files import load_network
 from ecglib.notebook._page import say, show_table
-from ecglib.plots.style import use_style
+from ecglib.notebook._settings import check_settings
+from ecglib.plots import summary
+from ecglib.plots.style import show, use_style
 from ecglib.runner import _own_networks, _pinned
 from ecglib.runner._pages import address
+from ecglib.runner.comparison import contests, headlines
 from ecglib.runner.project import find_project
 from ecglib.runner.results import (
     FORMAT,
@@ -72,6 +75,21 @@ class Run:
 
         found = rehearse(name, self.source)
         self.pin(f"the training of {name}", list(found), np.array(list(found.values())))
+
+    def findings(self, alt: str) -> None:
+        """Show the paper's recorded headline, and each contest of our model against its method."""
+        folder, authors = (
+            find_project().results,
+            paper_figures(self.results.chapter)["about"]["authors"],
+        )
+        headline = headlines(folder)[authors]
+        panels = {headline.measure: (headline.scores, "")} | {
+            f"new people: {title.partition(': ')[2]}": (c.scores, f"our lead: {c.lead:+.2f}")
+            for title, c in contests(folder).items()
+            if title.startswith(authors)
+        }
+        caption = "The first panel follows the paper's claim. Below it, our model meets theirs."
+        show(summary.findings(panels), caption, alt, recorded=True)
 
     def table(self, rows: dict[str, str], caption: str, spec: str = ".3f") -> None:
         """Show metrics, by title and name, beside the paper's and the recorded run's."""
@@ -126,8 +144,18 @@ class Run:
             )
 
 
-def start(chapter: str, profile: str = "quick", data: str = "auto") -> Run:
-    """Fetch a chapter's data, set the plot style, and tell the reader what the page runs on."""
+def start(
+    chapter: str,
+    profile: str = "quick",
+    data: str = "auto",
+    settings: Mapping[str, Any] | None = None,
+) -> Run:
+    """Fetch a chapter's data, set the plot style, and tell the reader what the page runs on.
+
+    Given the notebook's ``globals()`` as ``settings``, it first refuses a parameter that is unfit.
+    """
+    if settings is not None:
+        check_settings(chapter, settings)
     if profile != "quick" and OUTPUT_VARIABLE not in os.environ:
         raise EcgError(
             f"The name {profile!r} alone changes no parameter; keep 'quick' here and edit the "

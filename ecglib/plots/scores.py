@@ -10,7 +10,7 @@ from matplotlib.ticker import MaxNLocator
 from ecglib.evaluation.intervals import Estimate
 from ecglib.evaluation.scores import Tally
 from ecglib.evaluation.splits import Split
-from ecglib.plots.style import BLUE, GREY, INK, MARKERS, ORANGE, panels
+from ecglib.plots.style import BLUE, GREY, INK, LINES, MARKERS, ORANGE, panels
 
 
 def splits(by_title: dict[str, Split], people: np.ndarray, shown: int = 20) -> Figure:
@@ -80,7 +80,7 @@ def losses(by_title: dict[str, Sequence[Any]]) -> Figure:
     """The training loss at each epoch: a style for each title, and a line for each fold."""
     figure, (axes,) = panels()
     for number, (title, curves) in enumerate(by_title.items()):
-        look = {"color": f"C{number}", "linestyle": ["-", "--", ":"][number % 3]}
+        look = {"color": f"C{number}", "linestyle": LINES[number % 4]}
         for fold, curve in enumerate(curves):
             axes.plot(range(1, len(curve) + 1), curve, label=None if fold else title, **look)
     axes.set(xlabel="epoch", ylabel="training loss (cross-entropy)", ylim=(0, None))

@@ -1,6 +1,7 @@
 """Pictures that set papers, or representations, side by side."""
 
 from collections.abc import Mapping
+from textwrap import fill
 from typing import Any
 
 import numpy as np
@@ -10,6 +11,7 @@ from matplotlib.figure import Figure
 from ecglib.evaluation.intervals import Estimate
 from ecglib.plots.style import BLUE, GREEN, GREY, INK, MARKERS, ORANGE, RED, panels
 
+_NARROW = 4.9  # inches, so that the front page can be read on a phone
 _VERDICTS = {  # a sign as well as a colour
     "reproduced": ("✔", GREEN),
     "partly": ("◐", ORANGE),
@@ -20,25 +22,28 @@ _VERDICTS = {  # a sign as well as a colour
 
 def findings(by_title: Mapping[str, tuple[Mapping[str, Estimate], str]]) -> Figure:
     """A panel for each paper, and in it a line for each stage. A remark is about the last."""
-    figure, axes = panels(len(by_title), 1, 1.15 * len(by_title), sharex=True)
+    height = 0.5 + sum(1.25 + 0.25 * bool(remark) for _, remark in by_title.values())
+    figure, axes = panels(len(by_title), 1, height, sharex=True)
+    figure.set_figwidth(_NARROW)
     for panel, (title, (stages, remark)) in zip(axes, by_title.items(), strict=True):
         looks = zip(stages.values(), (INK, BLUE, RED, GREEN), MARKERS, strict=False)
         for line, (score, colour, marker) in enumerate(looks):
             panel.hlines(line, score.low, score.high, color=colour, linewidth=2)
             panel.plot(score.value, line, marker, color=colour, markersize=6)
             panel.text(score.high + 0.015, line, f"{score.value:.2f}", va="center", size=9)
-        panel.text(score.low - 0.015, line, remark, ha="right", va="center", size=9, style="italic")
+        panel.text(0.5, line + 1, remark, ha="center", va="center", size=9, style="italic")
         panel.set_yticks(range(len(stages)), list(stages))
-        panel.set_title(title, weight="bold")
-        panel.set(xlim=(0, 1.08), ylim=(len(stages) - 0.4, -0.6))
+        panel.set_title(fill(title, 34), weight="bold")
+        panel.set(xlim=(-0.08, 1.18), ylim=(len(stages) - 0.4 + bool(remark), -0.6))
         panel.grid(axis="x", color="0.9")
-    axes[-1].set_xlabel("score (1 is perfect), with its 95% interval")
+    axes[-1].set_xlabel("score (1 is perfect), and 95% interval")
     return figure
 
 
 def contests(by_title: Mapping[str, Any]) -> Figure:
     """For each ``Contest``: its three scores, and beside them our lead with its interval."""
-    figure, (left, right) = panels(1, 2, 1 + 0.5 * len(by_title), sharey=True, width_ratios=(3, 2))
+    figure, (left, right) = panels(1, 2, 1 + 0.7 * len(by_title), sharey=True, width_ratios=(3, 2))
+    figure.set_figwidth(_NARROW)
     looks = (("x", GREY), ("D", RED), ("^", GREEN))
     for line, contest in enumerate(by_title.values()):
         for score, (marker, colour) in zip(contest.scores.values(), looks, strict=True):
@@ -46,10 +51,11 @@ def contests(by_title: Mapping[str, Any]) -> Figure:
         right.hlines(line, contest.lead.low, contest.lead.high, color=INK, linewidth=2)
         right.plot(contest.lead.value, line, "o", color=INK, markersize=5)
     right.axvline(0, color=GREY, linewidth=0.8)
-    left.set_yticks(range(len(by_title)), [title.replace(": ", ":\n") for title in by_title])
-    left.set(xlabel="score on new people", xlim=(-0.08, 1), ylim=(len(by_title) - 0.5, -0.5))
+    labels = ["\n".join(fill(part, 22) for part in title.split(": ")) for title in by_title]
+    left.set_yticks(range(len(by_title)), labels)
+    left.set(xlabel="score on\nnew people", xlim=(-0.08, 1), ylim=(len(by_title) - 0.5, -0.5))
     left.grid(axis="y", color="0.9")
-    right.set_xlabel("ours less the paper's,\nwith its 95% interval")
+    right.set_xlabel("ours less theirs,\nand 95% interval")
     figure.legend(left.lines[:3], list(contest.scores), loc="outside upper center", ncols=3)
     return figure
 

@@ -89,5 +89,6 @@ def card(name: str) -> dict[str, str]:
         if f"{{{metric}}}" in score:
             figure = "{value:#.3g} ({low:#.3g} to {high:#.3g})".format(**found)
             score = score.replace(f"{{{metric}}}", figure)
-    command = f"ecgbook build {entry['chapter']} --profile reference --data real --save"
+    command = f"ecgbook build {entry['chapter']} --profile reference --data real"
+    command += " --keep-networks --save"
     return entry | {"score": score, "command": command}

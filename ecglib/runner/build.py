@@ -10,6 +10,7 @@ from ecglib.data.cohorts import files_for
 from ecglib.data.source import open_source
 from ecglib.errors import EcgError
 from ecglib.runner import _own_networks, pairing, reuse
+from ecglib.runner._recorded_pages import as_recorded
 from ecglib.runner.bench.page import update_speed_page
 from ecglib.runner.execute import Execution, execute
 from ecglib.runner.project import Project
@@ -29,32 +30,31 @@ def build(
     force: bool = False,
     keep_networks: bool = False,
 ) -> None:
-    """Execute the chosen chapters, or all, and render them with the others' stored outputs.
+    """Execute the chosen chapters with their lessons, or all, and show the others as recorded.
 
     A run or a site that nothing has outdated is used again, unless ``force`` is set. A long
     profile first trains the chapter's stored networks, unless ``keep_networks`` spares it that.
     """
     # Every file is read first, so that a mistake stops the build before anything long starts.
     project.settings("_config.yml")
-    book, named = project.book, project.chapters(chapters)
-    outdated = [name for name in project.chapters() if not pairing.has_stored_outputs(book, name)]
-    profiles = dict.fromkeys(named, profile) if run else {}
-    if run:
-        profiles |= {name: "quick" for name in outdated if name not in named}
+    book, named = project.book, project.with_lessons(chapters)
+    # A lesson has one size, whatever the profile.
+    profiles = {name: "quick" if project.is_lesson(name) else profile for name in named if run}
     notebooks = {
         name: pairing.with_stored_outputs(book, name)
+        if name in named
+        else as_recorded(project, name)
         for name in project.chapters()
         if name not in profiles
     }
     kinds = _fetch(profiles, data)
-    if save and profile != "quick" and "simulated" in map(kinds.get, named):
+    if save and profile != "quick" and "simulated" in kinds.values():
         raise EcgError(f"A simulated run cannot be saved as {profile}; use --data real.")
     for name, kind in kinds.items():
-        asked = name in named
         long_run = profiles[name] != "quick" and kind == "real"
         trained = _own_networks.train_for(project, name, keep_networks) if long_run else {}
         with _own_networks.using(trained):
-            notebook = _run(project, name, profiles[name], kind, save and asked, force and asked)
+            notebook = _run(project, name, profiles[name], kind, save, force)
         notebooks[name] = notebook
         if save and profiles[name] == "reference":
             _own_networks.store(project, trained)

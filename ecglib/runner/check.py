@@ -27,6 +27,9 @@ def check(project: Project, chapters: Sequence[str] = (), data: str = "auto") ->
     """Run ``quick`` again, and say whether it repeats the recorded metrics and pinned answers."""
     passed = True
     for chapter in _measured(project, chapters):
+        if _only_asserts(project, chapter):
+            passed &= _effect_shows(project, chapter, data)
+            continue
         kind = _data_at_hand(project, chapter, data)
         recorded, fresh = _baseline(project, chapter, kind), _run(project, chapter, kind)
         tolerances = _tolerances(project).get(chapter, {}).get(kind, {}).get("metrics", {})
@@ -62,6 +65,8 @@ def calibrate(project: Project, chapters: Sequence[str], data: str, seeds: int |
     if seeds is not None and seeds < 3:
         raise EcgError(f"A spread needs at least 3 seeds, but --seeds is {seeds}.")
     for chapter in _measured(project, chapters):
+        if _only_asserts(project, chapter):
+            continue
         kind = _data_at_hand(project, chapter, data)
         recorded = _recorded(project, chapter, kind)
         used = [recorded.provenance["seed"] + step for step in range(seeds or 1)]
@@ -125,6 +130,23 @@ def _measured(project: Project, chapters: Sequence[str]) -> list[str]:
     if not measured:
         raise EcgError(f"There are no metrics in {', '.join(names)}; name another chapter.")
     return measured
+
+
+def _only_asserts(project: Project, chapter: str) -> bool:
+    """Whether a page is a lesson that asserts its effect, and records no metric."""
+    code = "".join(cell.source for cell in pairing.current(project.book, chapter).cells)
+    return "start_lesson(" in code and ".finish(" not in code
+
+
+def _effect_shows(project: Project, lesson: str, data: str) -> bool:
+    kind = open_source(files_for(lesson), data).kind
+    try:
+        execute(project, lesson, "quick", kind)
+    except EcgError as error:
+        print(f"{lesson} ({kind} data): FAILED", *str(error).splitlines(), sep="\n  ", flush=True)
+        return False
+    print(f"{lesson} ({kind} data): runs, and its assertions hold", flush=True)
+    return True
 
 
 def _data_at_hand(project: Project, chapter: str, data: str) -> str:

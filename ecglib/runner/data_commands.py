@@ -24,7 +24,7 @@ from ecglib.storage import cache_root, replacing, write_text
 def files_wanted(project: Project, names: Sequence[str], profile: str) -> Files:
     """The files of the named chapters, narrowed to the named databases. No names: all."""
     databases = [name for name in names if name in DATABASES] or list(DATABASES)
-    chapters = project.chapters([name for name in names if name not in DATABASES])
+    chapters = project.with_lessons([name for name in names if name not in DATABASES])
     needs = [files_for(chapter, profile) for chapter in chapters]
     files = {db: sorted({name for need in needs for name in need.get(db, [])}) for db in databases}
     return {database: paths_of(database, found) for database, found in files.items() if found}

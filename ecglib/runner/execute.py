@@ -1,6 +1,7 @@
 """Running one chapter with papermill."""
 
 import ast
+import copy
 import logging
 import sys
 import tempfile
@@ -78,13 +79,13 @@ def _run(
     project: Project, chapter: str, notebook: NotebookNode, changes: dict[str, Any], folder: Path
 ) -> NotebookNode:
     source, output = folder / "source.ipynb", folder / "output.ipynb"
-    nbformat.write(notebook, source)
+    nbformat.write(_with_tasks_shielded(notebook), source)
     logging.getLogger("papermill").setLevel(logging.CRITICAL)
     # With IPYTHONDIR set aside, the user's start-up scripts cannot change a result.
     variables = {OUTPUT_VARIABLE: str(folder), "IPYTHONDIR": str(folder / "ipython")}
     try:
         with own_kernel(**variables, MPLBACKEND="module://matplotlib_inline.backend_inline"):
-            return papermill.execute_notebook(
+            executed = papermill.execute_notebook(
                 source,
                 output,
                 changes,
@@ -93,11 +94,29 @@ def _run(
                 progress_bar={"desc": chapter, "mininterval": 0.1 if sys.stderr.isatty() else 20},
                 stderr_file=sys.stderr,
             )
+            for ran, written in zip(_tasks(executed), _tasks(notebook), strict=True):
+                ran.source = written.source
+            return executed
     except papermill.PapermillExecutionError as error:
         cause = f"{error.ename}: {error.evalue.strip()}"
     except DeadKernelError:
         cause = "the kernel died, perhaps for lack of memory"
     raise _failure(project, chapter, notebook, pairing.read(output), cause)
+
+
+def _with_tasks_shielded(notebook: NotebookNode) -> NotebookNode:
+    """A copy in which whatever a student has left in a task cannot stop the run."""
+    shielded = copy.deepcopy(notebook)
+    for cell in _tasks(shielded):
+        cell.source = (
+            "from ecglib.notebook._lesson import attempt as _attempt\n"
+            f"_attempt({cell.source!r}, globals())"
+        )
+    return shielded
+
+
+def _tasks(notebook: NotebookNode) -> list[NotebookNode]:
+    return [c for c in notebook.cells if c.cell_type == "code" and pairing.has_tag(c, "task")]
 
 
 def _failure(

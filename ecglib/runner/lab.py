@@ -3,21 +3,34 @@
 import subprocess
 import sys
 from collections.abc import Sequence
+from typing import Any
 
 from ecglib.runner.kernel import own_kernel
 from ecglib.runner.project import Project
 
 
 def lab(project: Project, options: Sequence[str] = ()) -> int:
-    """Open JupyterLab at the first page. It keeps Jupyter's token, and listens on loopback."""
-    page = project.page(project.chapters()[0]).relative_to(project.root).as_posix()
-    first_page = f"--LabApp.default_url=/lab/tree/{page}.ipynb"
+    """Open JupyterLab at the first lesson. It keeps Jupyter's token, and listens on loopback."""
+    pages = project.chapters()
+    first = project.page(next(filter(project.is_lesson, pages), pages[0]))
+    ours = [
+        f"--LabApp.default_url=/lab/tree/{first.relative_to(project.root).as_posix()}.ipynb",
+        f"--ContentsManager.pre_save_hook={__name__}._drop_widgets",
+    ]
     chosen = any(option.startswith(("--ip", "--ServerApp.ip")) for option in options)
     loopback = [] if chosen else ["--ip=127.0.0.1"]  # whatever Jupyter's own settings say
-    command = [sys.executable, "-m", "jupyterlab", first_page, *loopback, *options]
+    command = [sys.executable, "-m", "jupyterlab", *ours, *loopback, *options]
     with own_kernel(), subprocess.Popen(command, cwd=project.root) as server:
         while True:
             try:
                 return server.wait()
             except KeyboardInterrupt:
                 continue  # Jupyter got the Ctrl-C too, and asks before it shuts down
+
+
+def _drop_widgets(model: dict[str, Any], **_: Any) -> None:
+    """Save a sentence in place of each slider, which would be an error when opened again."""
+    cells = model["content"].get("cells", []) if model.get("type") == "notebook" else []
+    for output in (output for cell in cells for output in cell.get("outputs", [])):
+        if "application/vnd.jupyter.widget-view+json" in output.get("data", {}):
+            output["data"] = {"text/markdown": "*Run this cell to get its controls back.*"}

@@ -66,9 +66,14 @@ def has_stored_outputs(book: Path, chapter: str) -> bool:
     """Whether the notebook holds the outputs of a saved run of its present code."""
     notebook, path = current(book, chapter), _files(book, chapter)[0]
     stored = read(path) if path.exists() else nbformat.v4.new_notebook()
-    saved = stored.metadata.get("ecgbook", {})
-    same_code = checksum(notebook, True) == checksum(stored, True) == saved.get("code")
-    return same_code and _outputs_checksum(stored) == saved.get("outputs")
+    return is_recorded(stored) and checksum(notebook, True) == checksum(stored, True)
+
+
+def is_recorded(notebook: NotebookNode) -> bool:
+    """Whether a notebook's code and outputs are those that a build saved in it."""
+    saved = notebook.metadata.get("ecgbook", {})
+    found = checksum(notebook, True), _outputs_checksum(notebook)
+    return found == (saved.get("code"), saved.get("outputs"))
 
 
 def with_stored_outputs(book: Path, chapter: str) -> NotebookNode:

@@ -59,6 +59,20 @@ class Project:
                 raise EcgError(f"There is no chapter {name!r}; choose from {', '.join(known)}.")
         return [name for name in known if name in wanted or not wanted]
 
+    def with_lessons(self, chosen: Sequence[str] = ()) -> list[str]:
+        """The same, with the lessons of each chosen chapter, whose names begin with its own."""
+        named = self.chapters(chosen)
+        starts = tuple(f"{name}_" for name in named)
+        return [
+            name
+            for name in self.chapters()
+            if name in named or (name.startswith(starts) and self.is_lesson(name))
+        ]
+
+    def is_lesson(self, name: str) -> bool:
+        """Whether a page lies among the lessons."""
+        return self.page(name).parent.name == "lessons"
+
     def overrides(self, chapter: str, profile: str, data: str = "real") -> dict[str, Any]:
         """The parameters in which a profile differs from the notebook's own, which are quick's."""
         path = self.book / "profiles.toml"

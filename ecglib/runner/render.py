@@ -84,6 +84,7 @@ def _stage(
             Path(f"{staged}.md").write_text(text, encoding="utf-8", errors="surrogateescape")
     config = project.settings("_config.yml")
     _read_our_docstrings(config)
+    _mend_the_theme(config["sphinx"])
     if (config.get("repository") or {}).get("url"):
         config.setdefault("html", {}).setdefault("use_repository_button", True)
     else:  # a launch button needs a repository to launch
@@ -106,6 +107,13 @@ def _read_our_docstrings(config: dict[str, Any]) -> None:
     settings.setdefault("napoleon_use_param", False)
     settings.setdefault("napoleon_use_rtype", False)
     settings.setdefault("napoleon_custom_sections", [["Attributes", "params_style"]])
+
+
+def _mend_the_theme(sphinx: dict[str, Any]) -> None:
+    """Leave out the parent theme's top bar, whose hidden button would take the menu's clicks."""
+    sphinx.setdefault("recursive_update", True)  # add to Jupyter Book's options, and keep those
+    sphinx["config"].setdefault("html_theme_options", {}).setdefault("navbar_persistent", [])
+    sphinx["config"].setdefault("html_context", {}).setdefault("default_mode", "auto")
 
 
 def _redirect_flat_addresses(project: Project, site: Path) -> None:

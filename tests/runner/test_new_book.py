@@ -8,7 +8,7 @@ import subprocess
 import pytest
 
 from ecglib.data.source import Source
-from ecglib.notebook._page import keep_uploads
+from ecglib.notebook._upload import keep_uploads
 from ecglib.report.example import example_file
 from ecglib.runner import pairing
 from ecglib.runner.cli import main

@@ -1,8 +1,6 @@
 """The network of Belguermi et al. at its full width, and what each stored copy learns from."""
 
-import json
 from collections.abc import Sequence
-from importlib.resources import files
 
 import numpy as np
 
@@ -12,7 +10,7 @@ from ecglib.data.source import Source
 from ecglib.evaluation.splits import random_folds
 from ecglib.papers.belguermi.aami_beats import CLASSES, FS, aami_classes, paper_beats
 from ecglib.papers.belguermi.network import ImageNetwork
-from ecglib.papers.belguermi.stockwell import ImageSet, Window, named_window
+from ecglib.papers.belguermi.stockwell import ImageSet, class_windows, named_window
 
 THIN = 4  # an epoch takes one N beat in this many, which leaves S, V and F a third of it
 PATIENCE = 10  # epochs: the watched accuracy of four people moves a great deal by chance
@@ -59,12 +57,6 @@ def in_first_fold(annotations: Sequence[Beats], number: np.ndarray) -> np.ndarra
     first_of_record = np.cumsum([0, *map(len, classes)])[number]
     place_in_record = np.arange(len(number)) - np.searchsorted(number, number)
     return np.isin(first_of_record + place_in_record, held_out)
-
-
-def class_windows() -> dict[str, Window]:
-    """The window that the reference run fitted to each class of DS1."""
-    stored = json.loads(files(__package__).joinpath("optimised_window.json").read_bytes())
-    return {label: Window(**window) for label, window in stored["class_windows"].items()}
 
 
 def _watching(source: Source) -> ImageNetwork:

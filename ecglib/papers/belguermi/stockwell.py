@@ -65,6 +65,12 @@ def named_window(name: str) -> Window:
     return STFT if name == "stft" else STOCKWELL
 
 
+def class_windows() -> dict[str, Window]:
+    """The window that was fitted to each class of DS1. Using them on test beats is a leak."""
+    stored = json.loads(files(__package__).joinpath("optimised_window.json").read_bytes())
+    return {label: Window(**window) for label, window in stored["class_windows"].items()}
+
+
 def beat_images(beats: np.ndarray, fs: float, transform: str | Window = "stockwell") -> np.ndarray:
     """Turn beats into time-frequency images. The signal counts as zero outside a beat.
 

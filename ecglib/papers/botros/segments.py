@@ -35,8 +35,7 @@ def quotient_filter(rr_ms: np.ndarray, tolerance: float = 0.2) -> np.ndarray:
 
 def normal_intervals(beats: Beats) -> np.ndarray:
     """The intervals, in ms, that pass all three filters."""
-    rr_ms = beats.rr_ms
-    return rr_ms[annotation_filter(beats.symbols) & square_filter(rr_ms) & quotient_filter(rr_ms)]
+    return beats.rr_ms[_passes(beats)]
 
 
 def wavelet_trend(rr_ms: np.ndarray, wavelet: str = "db3", level: int = 6) -> np.ndarray:
@@ -78,6 +77,18 @@ def raw_windows(beats: Beats, length: int = 500, clock_hz: float = 128) -> np.nd
     return cut(np.diff(ticks) * 1000 / clock_hz, length)
 
 
+def segments_of_windows(beats: Beats, length: int = 500, segment: int = 100) -> list[np.ndarray]:
+    """For each of ``raw_windows``, the numbers of the ``paper_segments`` that overlap it.
+
+    A window that the filters have emptied gets the next segment, or at the end the last.
+    """
+    kept_before = np.append(0, np.cumsum(_passes(beats)))
+    edges, last = kept_before[::length], kept_before[-1] // segment - 1
+    firsts = np.minimum(edges[:-1] // segment, last)
+    lasts = np.clip((edges[1:] - 1) // segment, firsts, last)
+    return [np.arange(first, end + 1) for first, end in zip(firsts, lasts, strict=True)]
+
+
 def stack(
     recordings: Sequence[Beats], rows_of: Callable[[Beats], np.ndarray], every: int = 1
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
@@ -87,3 +98,8 @@ def stack(
     diagnoses = np.repeat([beats.diagnosis for beats in recordings], counts)
     people = np.repeat([beats.person for beats in recordings], counts)
     return np.concatenate(rows), diagnoses, people
+
+
+def _passes(beats: Beats) -> np.ndarray:
+    rr_ms = beats.rr_ms
+    return annotation_filter(beats.symbols) & square_filter(rr_ms) & quotient_filter(rr_ms)

@@ -7,8 +7,14 @@ import pytest
 
 from ecglib import beat_images
 from ecglib.papers.belguermi import window_search
-from ecglib.papers.belguermi._full_size import class_windows
-from ecglib.papers.belguermi.stockwell import STFT, STOCKWELL, ImageSet, Window, named_window
+from ecglib.papers.belguermi.stockwell import (
+    STFT,
+    STOCKWELL,
+    ImageSet,
+    Window,
+    class_windows,
+    named_window,
+)
 from ecglib.papers.belguermi.window_search import choose_windows, concentration, excess, fit_window
 
 NAMES = ["stft", "stockwell", "optimised"]

@@ -1,0 +1,98 @@
+"""What a lesson needs beside its science: its data, its tasks and its quiz."""
+
+import tomllib
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from IPython.core.inputtransformer2 import TransformerManager
+from IPython.display import HTML, display
+
+from ecglib import _checks
+from ecglib.data.cohorts import files_for
+from ecglib.data.source import Source, open_source
+from ecglib.errors import EcgError
+from ecglib.evaluation.intervals import Estimate
+from ecglib.notebook._marking import complaint, described
+from ecglib.notebook._page import say
+from ecglib.notebook._quiz import quiz_html
+from ecglib.notebook._run import Run
+from ecglib.plots.style import use_style
+from ecglib.runner.results import Results
+
+QUESTIONS = Path(__file__).with_name("questions")
+
+
+@dataclass(frozen=True)
+class Lesson:
+    """One pass through a lesson. ``source`` loads its recordings."""
+
+    name: str
+    source: Source
+    questions: dict[str, Any] = field(repr=False)
+
+    @property
+    def simulated(self) -> bool:
+        """Whether the people are made up, so that the lesson's effect may not show."""
+        return self.source.simulated
+
+    def check(self, function: Callable[..., Any]) -> None:
+        """Try a student's function on a small example, and say how it went. Never raises."""
+        say(self._complaint(function) or "**Correct.**")
+
+    def check_solution(self, function: Callable[..., Any]) -> None:
+        """The same for the book's own solution: silent if it is right, and an error if not."""
+        if wrong := self._complaint(function):
+            raise AssertionError(f"The solution is wrong. {wrong}")
+
+    def quiz(self) -> None:
+        """Show the lesson's questions. A click on a choice marks it."""
+        display(HTML(quiz_html(self.questions["quiz"])))
+
+    def finish(self, metrics: Mapping[str, Estimate | float]) -> None:
+        """Hand some numbers to ``ecgbook check``. In JupyterLab, do nothing."""
+        results = Results(self.name, "quick", self.source.kind)
+        run = Run(self.source, results, results)
+        for name, value in metrics.items():
+            run.record(name, value)
+        run.finish()
+
+    def _complaint(self, function: Callable[..., Any]) -> str | None:
+        tasks = self.questions.get("tasks", {})
+        if (name := getattr(function, "__name__", "")) not in tasks:
+            names = ", ".join(f"`{task}`" for task in tasks)
+            return f"Give `check` the function itself, under its own name. The tasks are {names}."
+        return complaint(function, tasks[name])
+
+
+def start_lesson(name: str, data: str = "auto", seed: int = 0) -> Lesson:
+    """Fetch a lesson's recordings, set the plot style, and read its tasks and its quiz.
+
+    Those are in ``NAME.toml``: beside the notebook if it is there, and else in the package.
+    """
+    _checks.seed(seed)  # before a download is waited for
+    found = [path for path in (Path(f"{name}.toml"), QUESTIONS / f"{name}.toml") if path.is_file()]
+    if not found:
+        raise EcgError(f"There is no lesson {name!r}; put its questions in {name}.toml.")
+    try:
+        questions = tomllib.loads(found[0].read_text(encoding="utf-8-sig"))
+    except tomllib.TOMLDecodeError as error:
+        raise EcgError(f"{found[0]} is not valid TOML ({error}); correct that line.") from None
+    source = open_source(files_for(name), data)
+    use_style(source.simulated)
+    if source.simulated:
+        say(
+            "> **This page ran on simulated data.** Its people are made up, so its effect may not "
+            "show, and the text may not match what you see. "
+            "[How to get the real data](../manual/data.md)."
+        )
+    return Lesson(name, source, questions)
+
+
+def attempt(code: str, names: dict[str, Any]) -> None:
+    """How a build runs a task's cell: it can neither stop the page nor rebind its names."""
+    try:
+        exec(compile(TransformerManager().transform_cell(code), "your cell", "exec"), dict(names))
+    except (Exception, SystemExit) as error:
+        say(f"**Not yet.** This cell stopped with {described(error)}.")
