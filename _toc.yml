@@ -5,18 +5,41 @@ parts:
     chapters:
       - file: book/lessons/01_reading_an_ecg
       - file: book/lessons/02_testing_on_new_people
-  - caption: Papers
+  - caption: Heart failure from intervals
     chapters:
+      - file: book/lessons/03_heart_failure_rr_method
+      - file: book/lessons/04_heart_failure_rr_test
+      - file: book/lessons/05_heart_failure_rr_better
       - file: book/reports/heart_failure_rr
+  - caption: Beats as images
+    chapters:
+      - file: book/lessons/06_beats_stockwell_method
+      - file: book/lessons/07_beats_stockwell_test
+      - file: book/lessons/08_beats_stockwell_better
       - file: book/reports/beats_stockwell
+  - caption: Seconds of one lead
+    chapters:
+      - file: book/lessons/09_harper_method
+      - file: book/lessons/10_harper_test
+      - file: book/lessons/11_harper_better
       - file: book/reports/harper
+  - caption: Rules and learning
+    chapters:
+      - file: book/lessons/12_rhythm_emd_method
+      - file: book/lessons/13_rhythm_emd_test
+      - file: book/lessons/14_rhythm_emd_better
       - file: book/reports/rhythm_emd
+  - caption: Twelve leads
+    chapters:
+      - file: book/lessons/15_twelve_lead_method
+      - file: book/lessons/16_twelve_lead_test
+      - file: book/lessons/17_twelve_lead_better
       - file: book/reports/twelve_lead
   - caption: Across the papers
     chapters:
+      - file: book/lessons/18_your_own_recording
       - file: book/reports/comparison
       - file: book/reports/head_to_head
-      - file: book/lessons/03_your_own_recording
       - file: book/reports/checklist
   - caption: Manual
     chapters:
