@@ -10,41 +10,31 @@
 # ---
 
 # %% [markdown]
-# # Heartbeats as time-frequency images
+# # Report: heartbeats as time-frequency images
 #
-# A day's ECG holds about 100,000 beats, and a doctor wants to know how many were abnormal, and in
-# what way. A standard of the Association for the Advancement of Medical Instrumentation (AAMI)
-# sorts them by where they began:
+# [Belguermi, Moukadem and Courbot](../manual/references.md#papers) turn each heartbeat into an
+# image, and give it to a network made for images. It sorts beats into the classes of the AAMI
+# standard: normal (N), supraventricular (S), ventricular (V) and fusion (F). They report finding
+# nearly every S beat of patients whom the network had never seen, where other careful work finds
+# between three in four and nine in ten.
 #
-# | Class | The beat began | How it looks |
-# |---|---|---|
-# | **N** | in the sinus node, or came late as a stand-in for it | the person's usual beat, even if that is wide |
-# | **S**, supraventricular | early, in or near the atria | the usual QRS complex, but early, after an altered P wave or none |
-# | **V**, ventricular | in the ventricles | a wide, unusual QRS complex, most often early |
-# | **F**, fusion | in the sinus node and the ventricles at once | between N and V |
+# This page is the record of our replication. Three lessons explain [the
+# method](../lessons/06_beats_stockwell_method.ipynb), [the
+# test](../lessons/07_beats_stockwell_test.ipynb) and [what does
+# better](../lessons/08_beats_stockwell_better.ipynb).
+
+# %% [markdown]
+# ## Findings
 #
-# [Belguermi, Moukadem and Courbot](../manual/references.md#papers) turn each beat into an image, and give it
-# to a network made for images. They report finding nearly every S beat of patients whom the network
-# had never seen, where other careful work finds between three in four and nine in ten. We rebuild
-# their method, test it as far as our data allows, and then build a classifier of our own.
-#
-# **You will learn to**
-#
-# - compute the short-time Fourier transform and the Stockwell transform from their definition;
-# - choose a window by optimisation, and see how such a choice can leak a label;
-# - train a two-dimensional convolutional network on rare classes;
-# - describe a beat against the other beats of the same person.
-#
-# **Before you start:** read [Testing on new people](../lessons/02_testing_on_new_people.ipynb).
-# [The last chapter](heart_failure_rr.ipynb) introduces convolutional networks and forests. It helps
-# to have met the Fourier transform.
-#
-# **Time:** about two hours to read and try. The code runs in about a minute on two cores.
-#
-# The networks behind the main figures are [stored](../manual/networks.md), at the paper's full
-# width. To be fast, this page asks them about a few beats from the first ten minutes of each
-# record, and leaves out the long comparisons. Each table also shows the **recorded reference run**
-# of this same notebook, on whole records. Our conclusions rest on that run.
+# - **Can we get the paper's number?** On mixed beats, we get its accuracy nearly, and most of its S
+#   beats. On new people, narrow networks show its pattern for the two plain transforms.
+# - **Does it hold for new people?** The paper reports that it does. We cannot test that: our runs
+#   find few S beats, but they lack most of its training data, and have our own search for the
+#   window. The hard case is record 232, whose early beats come too late for the previous R peak to
+#   be in their image.
+# - **What does better?** Comparing each beat with its own recording. For S beats a linear model on
+#   such comparisons does as well as our forests, with more false alarms. Parts of ours were
+#   designed with record 232 in mind.
 
 # %% tags=["parameters"]
 profile = "quick"
@@ -75,21 +65,31 @@ import pandas as pd
 
 from ecglib.data.cohorts import DS1, DS2, INCART, SVDB
 from ecglib.data.papers import paper_figures
-from ecglib.notebook import check_answer, explore, say, show, show_table, start
+from ecglib.notebook import say, show, show_table, start
 from ecglib.papers.belguermi import aami_beats
 from ecglib.papers.belguermi import plots as beat_plots
-from ecglib.plots import ecg as ecg_plots
 from ecglib.plots import scores as score_plots
 
-run = start("beats_stockwell", profile, data)
+run = start("beats_stockwell", profile, data, settings=globals())
 reference, paper = run.reference, paper_figures("beats_stockwell")
+run.findings(
+    alt="Our rebuild finds most S beats among mixed beats and few in new people; our model is ahead of it there"
+)
+
+# %% [markdown]
+# The networks behind the main figures are [stored](../manual/networks.md), at the paper's full
+# width. To be fast, this page asks them about a few beats from the first ten minutes of each
+# record, and leaves out the long comparisons. Each table also shows the **recorded reference run**
+# of this same notebook. Our conclusions rest on that run.
 
 # %% [markdown]
 # ## The data
 #
-# The paper uses two [PhysioNet databases](../manual/references.md#data) of half-hour recordings with a label
+# The paper uses two [PhysioNet databases](../manual/references.md#data) of half-hour recordings
+# with a label
 # on every beat: `mitdb`, and the St Petersburg database `incartdb`, or INCART.
-# [De Chazal and colleagues (2004)](../manual/references.md#papers) divided the 44 records of `mitdb` that
+# [De Chazal and colleagues (2004)](../manual/references.md#papers) divided the 44 records of
+# `mitdb` that
 # have no pacemaker into a training half, **DS1**, and a test half, **DS2**. Most later work keeps
 # their division.
 
@@ -137,152 +137,45 @@ say(
 
 # %% [markdown]
 # **Our recorded runs leave INCART out.** We had its annotations, but not its signals. The `paper`
-# [profile](../manual/profiles.md) downloads them, resamples them from 257 to 360 Hz, and trains on them as
+# [profile](../manual/profiles.md) downloads them, resamples them from 257 to 360 Hz, and trains on
+# them as
 # the paper does.
-#
-# Nine beats in ten are N, so a model that always says N is right nine times in ten. Keep that in
-# mind whenever you see an accuracy. Here is a stretch with an S beat, marked `A` for atrial, and
-# one with V and F beats.
-
-# %%
-for record, symbol, what in [("209", "A", "an S beat"), ("208", "F", "V and F beats")]:
-    ecg, beats = ecgs[DS1.index(record)], annotations[DS1.index(record)]
-    begin_s = beats.time_s[(beats.symbols == symbol) & (beats.time_s > 10)][0] - 3
-    figure = ecg_plots.traces({ecg.person: ecg.signal_mv[:, 0]}, ecg.fs, begin_s, beats=beats)
-    show(
-        figure,
-        f"Six seconds with {what}.",
-        alt=f"An ECG with a label above each beat, among them {what}",
-    )
 
 # %% [markdown]
-# ## The method, step by step
+# ## The method
 #
-# ### Cutting and normalising
-#
-# Each beat is 400 samples of lead II around its annotated R peak: 1.1 s at 360 Hz. The paper's
-# equation 1 takes away its mean $\mu$, and divides by its range:
-#
-# $$\bar x = \frac{x - \mu}{x_{\max} - x_{\min}}.$$
+# Each beat is 400 samples of lead II around its annotated R peak, less their mean and divided by
+# their range. Its image is the magnitude of a transform with a Gaussian window, at 120 frequencies
+# from 0 to 60 Hz and at 30 times. [The first lesson](../lessons/06_beats_stockwell_method.ipynb)
+# builds it. The paper's three transforms differ only in the window's width σ, in seconds: 0.1 for
+# the short-time Fourier transform (STFT), $1 / f$ for
+# [Stockwell's](../manual/references.md#methods), and $(m f^p + k) / f^r$ for the optimised one. At
+# 0 Hz, Stockwell's row holds the beat's mean.
 
 # %%
+from ecglib import beat_images
+from ecglib.papers.belguermi.stockwell import named_window
+from ecglib.papers.belguermi.window_search import concentration, fit_window
+
 X, y, number = aami_beats.paper_beats(ecgs, annotations[: len(ecgs)])  # one row a beat
 records = np.array([record for _, record in used])[number]
 people = np.array([ecg.person for ecg in ecgs])[number]
 in_ds1, in_ds2, fs = np.isin(records, DS1), np.isin(records, DS2), aami_beats.FS
 
-peak = round(annotations[0].time_s[5] * fs)
-x = ecgs[0].signal_mv[peak - 200 : peak + 200, 0]
-assert np.allclose((x - x.mean()) / (x.max() - x.min()), X[5], atol=1e-6)
 
-
-# %%
 def sample(rows, count):
     return np.random.default_rng(seed).permutation(X[rows])[:count]
 
 
-show(
-    beat_plots.overlaid({label: sample(in_ds1 & (y == label), 25) for label in classes}),
-    "Beats of each class, drawn at random from DS1.",
-    alt="N and S beats have the same narrow spike; V beats are wide and varied; F lies between",
-)
-
 # %% [markdown]
-# V beats stand out by their shape. S beats look like N beats, apart from the neighbours that crowd
-# in at the edges. That will matter.
-#
-# ### One pixel
-#
-# A Fourier transform tells which frequencies a signal holds, but not when. To learn both, look at
-# the signal through a **window** $w$ centred on the time $t$, and measure how well what you see
-# matches a wave of frequency $f$. This is the paper's equation 2:
-#
-# $$S(t, f) = \int x(\tau)\, w(\tau - t)\, e^{-2 \pi j f \tau}\, d\tau, \qquad w(u) = \frac{1}{\sigma \sqrt{2 \pi}}\, e^{-u^2 / 2 \sigma^2}.$$
-#
-# The complex wave $e^{-2 \pi j f \tau}$ is a cosine and a sine in one, so the magnitude $|S|$ does
-# not depend on where in its cycle the signal happens to be. The window is a bell curve of width
-# $\sigma$. For samples, the integral becomes a sum, with $d\tau = 1 / f_s$.
-
-# %%
-beat, tau = X[5], np.arange(400) / fs
-
-
-def bell(t, sigma):
-    return np.exp(-0.5 * ((tau - t) / sigma) ** 2) / (sigma * np.sqrt(2 * np.pi))
-
-
-def pixel(t, f, sigma):
-    return abs(np.sum(beat * bell(t, sigma) * np.exp(-2j * np.pi * f * tau)) / fs)
-
-
-# %%
-show(
-    beat_plots.one_pixel(beat, bell(tau[200], 0.1), np.exp(-2j * np.pi * 10 * tau)),
-    "The pixel at the R peak and 10 Hz: multiply the beat by each lower curve, and add up.",
-    alt="A bell-shaped window covers the QRS complex; below it, two waves swell and fade with it",
-)
-
-# %% [markdown]
-# ### Three windows
-#
-# A narrow window says precisely *when*, but holds too few cycles to say at what frequency. A wide
-# one does the opposite. The paper's three transforms differ only in how they strike that bargain:
-#
-# | Transform | Width $\sigma$, in seconds | |
-# |---|---|---|
-# | short-time Fourier (STFT) | $0.1$ | the same at all frequencies |
-# | [Stockwell](../manual/references.md#methods) | $1 / f$ | always one cycle, so narrow for fast waves |
-# | optimised Stockwell | $(m f^p + k) / f^r$ | four numbers to choose; it includes the other two |
-#
-# An image is a pixel for each of 120 frequencies from 0 to 60 Hz, and 30 times. At 0 Hz the
-# Stockwell window is infinitely wide, and by convention that row holds the beat's mean.
-
-# %%
-from ecglib import beat_images
-from ecglib.papers.belguermi.stockwell import FREQUENCIES_HZ, Window, column_times_s, named_window
-
-times = column_times_s(400, fs)
-by_hand = [[pixel(t, f, sigma=1 / f) for t in times] for f in FREQUENCIES_HZ[1:]]
-
-(image,) = beat_images([beat], fs, "stockwell")
-assert image.shape == (120, 30)
-assert np.allclose(image[1:], by_hand, atol=1e-6)
-
-# %% [markdown]
-# Every pixel is a weighted sum of the same 400 samples. So `beat_images` writes all the weights in
-# one matrix, and transforms hundreds of beats with a single matrix product.
-#
 # ### Choosing the window
 #
 # The paper chooses $m$, $p$, $k$ and $r$ so that the image's energy is packed into few pixels. Its
-# equation 3 scales the image to an energy of 1, and takes one over the sum of the pixels:
+# equation 3 is the **concentration** $\sqrt{\sum |S|^2} / \sum |S|$, which is 1 if a single pixel
+# is lit, and 1/60 if all are equally bright.
 #
-# $$C = \frac{\sqrt{\sum |S|^2}}{\sum |S|}.$$
-#
-# This **concentration** is 1 if a single pixel is lit, and $1/60$ if all 3,600 are equally bright.
-# Try to raise it yourself.
-
-# %%
-from ecglib.papers.belguermi.window_search import concentration, fit_window
-
-assert np.isclose(np.sqrt(np.sum(image**2)) / np.sum(image), concentration(image[None])[0])
-
-
-def draw_window(m=0.0, p=1.0, k=0.4, r=0.8):
-    both = {"Stockwell": named_window("stockwell"), "your window": Window(m, p, k, r)}
-    plain, yours = (concentration(beat_images([beat], fs, w))[0] for w in both.values())
-    caption = f"m = {m:g}, p = {p:g}, k = {k:g}, r = {r:g}: C goes from {plain:.4f} to {yours:.4f}."
-    show(
-        beat_plots.images({"beat": beat}, both),
-        caption,
-        alt="A narrower window sharpens the image in time",
-    )
-
-
-explore(draw_window, m=(0, 0.1, 0.01), p=(0, 2.5, 0.1), k=(0.02, 1.5, 0.02), r=(0, 1.2, 0.1))
-
-# %% [markdown]
-# For the search, the paper refers to Moukadem and colleagues (2015), which we have not read. It does
+# For the search, the paper refers to Moukadem and colleagues (2015), which we have not read. It
+# does
 # not itself give the method, its limits, or the beats that it ran on. So **the search is our own**,
 # and its window may differ from theirs. We use
 # *differential evolution*, which keeps twenty candidates and breeds better ones from their
@@ -324,7 +217,7 @@ run.table(
     ".4f",
 )
 
-# %%
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
 examples = {label: sample(in_ds1 & (y == label), 1)[0] for label in classes}
 show(
     beat_plots.images(examples, shown),
@@ -340,56 +233,11 @@ show(
 #
 # ### The network
 #
-# A two-dimensional convolution slides a 3 × 3 kernel over an image, and pooling keeps the largest
-# of each 2 × 2 square. After each convolution comes **batch normalisation**, which rescales every
-# filter's output to a steady mean and spread, and so makes training easier. This is the paper's
-# Table 2.
-
-# %%
-import keras
-from keras import layers
-
-stack = [keras.Input((120, 30, 3))]
-for filters, pooling in [(64, "valid"), (64, "valid"), (128, None), (256, None), (256, "same")]:
-    stack += [
-        layers.Conv2D(filters, 3, padding="same", activation="relu"),
-        layers.BatchNormalization(),
-    ]
-    stack += [layers.MaxPooling2D(2, padding=pooling)] if pooling else []  # "same" rounds up
-stack += [layers.Flatten()]
-for units in (256, 128):
-    stack += [layers.Dense(units, "relu"), layers.BatchNormalization()]
-by_hand = keras.Sequential([*stack, layers.Dense(4, "softmax")])
-
-# %%
-from ecglib.papers.belguermi.network import ImageNetwork, as_pictures, build_network
-
-library = build_network(width=64)  # the same, with a pooling that trains faster
-library.set_weights(by_hand.get_weights())
-pictures = as_pictures(beat_images(X[:2], fs))  # scaled to a peak of 1, in three equal channels
-assert np.allclose(
-    library.predict_on_batch(pictures), by_hand.predict_on_batch(pictures), atol=1e-4
-)
-
-# %% jupyter={"source_hidden": true} tags=["remove-input"]
-rows = [
-    (
-        type(layer).__name__,
-        " × ".join(map(str, layer.output.shape[1:])),
-        f"{layer.count_params():,}",
-    )
-    for layer in by_hand.layers
-    if not isinstance(layer, layers.BatchNormalization)
-]
-show_table(
-    pd.DataFrame(rows, index=range(1, len(rows) + 1), columns=["layer", "output", "weights"]),
-    f"The paper's network. With its batch normalisations, it has {by_hand.count_params():,} weights.",
-)
-
-# %% [markdown]
-# The paper trains by **stochastic gradient descent** (SGD): each batch of beats moves the weights
-# against the gradient of the loss, times a rate of 0.001. It trains for 100 epochs, and may stop early
-# if the accuracy is above 98% on both the training beats and some held-out ones. We always stop then.
+# The paper's Table 2 has five convolutions of 64 to 256 filters, three poolings and three dense
+# layers, with batch normalisation between them. The paper trains by stochastic gradient descent
+# (SGD) at a rate of 0.001. It trains for 100 epochs, and may stop early
+# if the accuracy is above 98% on both the training beats and some held-out ones. We always stop
+# then.
 #
 # Three networks were trained at **full width** until that rule ended them, and the main figures are
 # theirs. They depart from the paper in these ways.
@@ -400,10 +248,12 @@ show_table(
 #   beats are never thinned by class.
 # - They use *momentum*, which the paper does not mention: each step keeps nine tenths of the last.
 #
-# Comparing the transforms takes many more networks, so those are **narrow**. In the recorded run they
+# Comparing the transforms takes many more networks, so those are **narrow**. In the recorded run
+# they
 # have an eighth of the filters, and see one N beat in twelve. This page trains them only if you set
 # `narrow = True`.
-#
+
+# %% [markdown]
 # ## Mixed beats
 #
 # The paper has two protocols. Its "distribution 2" mixes the recordings of both databases, and
@@ -413,7 +263,8 @@ show_table(
 
 # %%
 from ecglib.evaluation.scores import Tally, tally
-from ecglib.papers.belguermi import _full_size
+from ecglib.papers.belguermi import _full_size, stockwell
+from ecglib.papers.belguermi.network import ImageNetwork, as_pictures
 from ecglib.papers.belguermi.stockwell import ImageSet
 
 asked = np.arange(len(y)) % full_step == 0
@@ -471,6 +322,10 @@ say(
 )
 
 # %% [markdown]
+# An accuracy is a weighted mean of the classes' sensitivities. The one that the paper prints for
+# mixed beats is above all four, so our guess is that it was computed in another way, such as each
+# class against the rest.
+#
 # Does the window matter? We train a narrow network on each of the three transforms.
 
 # %%
@@ -554,7 +409,7 @@ to_ds2 = [(np.flatnonzero(~in_ds2[few]), np.flatnonzero(in_ds2[few]))]
 # %%
 rows = np.flatnonzero(asked & in_ds2)
 answers = np.array([classes.index(label) for label in y])
-leaky_windows = tuple(_full_size.class_windows()[label] for label in classes)
+leaky_windows = tuple(stockwell.class_windows()[label] for label in classes)
 readings = {
     "optimised": ImageSet(X, fs, (windows["optimised"],)),
     "per_class": ImageSet(X, fs, leaky_windows, answers),  # the leak
@@ -652,18 +507,8 @@ say(
 # %% [markdown]
 # ### How a window can carry a label
 #
-# Here is one and the same N beat, under the four windows that were fitted to the classes.
-
-# %%
-show(
-    beat_plots.images(
-        {"an N beat": beat}, {f"as {c}": w for c, w in zip(classes, leaky_windows, strict=True)}
-    ),
-    "One beat under the four windows.",
-    alt="Four images of the same beat, which differ in how tall and wide their bright patch is",
-)
-
-# %% [markdown]
+# [The second lesson](../lessons/07_beats_stockwell_test.ipynb) shows one beat under the four
+# windows that were fitted to the classes.
 # The network need not look at the heart at all; it can look at the window. To prove it, take only N
 # beats, hand out the four windows at random, and ask a plain logistic regression which window each
 # image got.
@@ -767,7 +612,8 @@ show(
 # all of DS2's S beats, it would have to recognise that one stranger's from their shape alone, and
 # still pass other people's N beats. Our short training on 18 people did not teach it that. Longer
 # training on more people might, and INCART would be the test.
-#
+
+# %% [markdown]
 # ## Doing better
 #
 # A person who reads an ECG does not judge a beat alone. They ask whether it is early *for this
@@ -779,58 +625,12 @@ show(
 # we designed two parts so that such a rhythm would not defeat us. They are the slow paces, and the
 # made-up S beats. We shall score the model without them too.
 #
-# ### Early, for this rhythm
+# ### Features
 #
-# The obvious measure is a beat's interval divided by the median interval around it. That fails in a
-# *run* of S beats, where the median is itself early. A high percentile over a longer stretch stays
-# with the sinus rhythm.
-
-# %%
-strip, its_labels = strips[DS1.index("209")], labels[DS1.index("209")]
-around = pd.Series(strip.rr_s)
-paces = {
-    "median of 9 beats": around.rolling(9, center=True, min_periods=1).median(),
-    "85th percentile of 301": around.rolling(301, center=True, min_periods=1).quantile(0.85),
-}
-last = slice(600, 1000) if len(strip.rr_s) >= 1000 else slice(-400, None)
-show(
-    beat_plots.against_pace(
-        strip.rr_s[last], its_labels[last], {t: p.to_numpy()[last] for t, p in paces.items()}
-    ),
-    "Four hundred beats of record 209, and two estimates of its pace.",
-    alt="The median dives with each run of short intervals, while the high percentile stays level",
-)
-
-# %% [markdown]
-# ### Odd, for this heart
-#
-# One person's normal beat can be wider than another's ventricular beat. So we take the median QRS
-# complex of the beats that did not come early as a *template*, and measure each beat's distance
-# from it.
-
-# %%
-from ecglib.papers.belguermi.our_features import usual_beats
-
-strip, its_labels = strips[DS1.index("208")], labels[DS1.index("208")]
-qrs = strip.part("qrs")  # beat, time, lead
-not_early = strip.rr_s >= pd.Series(strip.rr_s).rolling(9, center=True, min_periods=1).quantile(0.7)
-template = np.median(qrs[not_early], axis=0)
-distance = np.sqrt(np.mean((qrs - template) ** 2, axis=(1, 2)))
-
-usual = distance <= 2.5 * np.median(distance[not_early])
-assert np.mean(usual == usual_beats(strip)) > 0.99
-
-# %% jupyter={"source_hidden": true} tags=["remove-input"]
-show(
-    score_plots.by_group(
-        {"distance from the template (mV)": distance}, its_labels, ["N", "F", "V"]
-    ),
-    "The beats of record 208. A bar is a class's median.",
-    alt="N beats lie close to the template, V beats far from it, and F beats in between",
-)
-
-# %% [markdown]
-# `beat_features` builds four families on these two ideas.
+# [The third lesson](../lessons/08_beats_stockwell_better.ipynb) builds the two ideas. A beat's
+# interval is set against several *paces*. Among them are high percentiles over long stretches,
+# which stay with the sinus rhythm during a run of S beats. A beat's shape is set against a
+# *template*, the median of the beats that did not come early.
 #
 # | Family | Asks |
 # |---|---|
@@ -867,9 +667,6 @@ table.groupby(["made_up", "label"]).size().unstack()[classes]
 # at a time, with a small forest for each question. The last candidate has a larger forest for the
 # second question, and for the first a *committee*: the mean of boosted trees, a forest and a small
 # network.
-#
-# The measure is **F1**, the harmonic mean of sensitivity and predictive value, which is high only
-# if a class is found *and* its alarms are mostly true.
 
 # %%
 from ecglib.papers.belguermi.our_classifier import (
@@ -1053,7 +850,7 @@ run.table(
         for title, lead in (("the paper's method", "lead"), ("the baseline", "lead_over_simple"))
         for measure in ("S: F1 over people", "V: F1 over beats")
     },
-    "How far our one-lead model is ahead, on the same draws of people.",
+    "How far our one-lead model is ahead, on the same draws of people. In quick, few people have enough S beats among the network's sample, so its first row says little.",
 )
 say(
     "**Our one-lead model beats our rebuild of the network, but on S beats it does not beat "
@@ -1102,7 +899,8 @@ say(
 # ### A database that played no part
 #
 # DS2 cannot say whether the parts for record 232 help anyone else with such a rhythm. The
-# [supraventricular database](../manual/references.md#data), `svdb`, is rich in S beats, and nothing here
+# [supraventricular database](../manual/references.md#data), `svdb`, is rich in S beats, and nothing
+# here
 # was fitted, chosen or designed on it. We have 52 of its 78 records. They are sampled at 128 Hz,
 # and their leads have no names, so we take the first. The models learn from all of DS1.
 
@@ -1186,7 +984,8 @@ show_table(
 # %% [markdown]
 # ## How often the tests were seen
 #
-# `quick` runs score the first minutes of DS2 again, and nothing is chosen by them. "Once" counts
+# `quick` runs and the lessons score parts of DS2 again, and nothing is chosen by them. "Once"
+# counts
 # designs: a run that repeats an unchanged design is not counted.
 #
 # | Part | Designed with | Scored |
@@ -1198,7 +997,8 @@ show_table(
 # | The model without the parts for 232 | our scores on DS2 in view, as a check on them | once on each |
 # | The simple baseline | 32 settings on DS1, after a plainer one had scored poorly on DS2 | once on each |
 # | The score over people | our scores on DS2 in view | – |
-#
+
+# %% [markdown]
 # ## Assumptions and departures
 #
 # | Point | The paper | This chapter |
@@ -1219,114 +1019,6 @@ show_table(
 # | The stopping rule watches | validation beats, not described | up to 1,024 beats: of four DS1 people, who are then not trained on, or on mixed beats of a twentieth of the training part |
 # | R peaks | from the annotations | the same, for our models too. A detector's mistakes would lower every score |
 # | Timing, for our models | no such models | they see the whole record, later beats included, so they suit a review and not a live monitor |
-#
-# ## Take-aways
-#
-# - **Can we get the paper's number?** On mixed beats, we get its accuracy nearly, and most of its S
-#   beats. On new people, narrow networks show its pattern for the two plain transforms.
-# - **Does it hold for new people?** The paper reports that it does. We cannot test that: our runs
-#   find few S beats, but they lack most of its training data, and have our own search for the
-#   window. The hard case is record 232, whose early beats come too late for the previous R peak to
-#   be in their image.
-# - **What does better?** Comparing each beat with its own recording. For S beats a linear model on
-#   such comparisons does as well as our forests, with more false alarms.
-# - Any step that is fitted can leak, even one that looks like plain signal processing,
-#   as our deliberate leak shows. Ask of each:
-#   could I do this for a beat whose class I do not know?
-# - Break a score down by person before you trust it.
-#
-# ## Exercises
-#
-# **1. A one-line change.** Set `narrow = True` at the top, and run the page as far as the mixed
-# beats. These tiny networks have little time to learn. How do their accuracies compare with that
-# of always saying N, and what are their sensitivities for V? Why does the accuracy tell you so
-# little?
-#
-# **2. The price of a sharp window.** A steady wave of 20 Hz shows in an image as a horizontal band.
-# With a window of width $\sigma$, the band is a bell curve in frequency, of width
-# $1 / (2 \pi \sigma)$. Check that: measure the standard deviation of frequency in one column,
-# taking the pixels as weights.
-
-
-# %%
-def band_width_hz(column):
-    """The standard deviation of FREQUENCIES_HZ, weighted by the column's 120 pixels."""
-    return None  # your code here
-
-
-column = beat_images([np.cos(2 * np.pi * 20 * tau)], fs, Window(0, 0, 0.05, 0))[0, :, 15]
-hint = "np.average takes weights. Find the mean frequency first, then the mean squared distance from it."
-check_answer(band_width_hz(column), 1 / (2 * np.pi * 0.05), hint, tolerance=0.01)
-
-
-# %% jupyter={"source_hidden": true} mystnb={"code_prompt_hide": "Hide the solution", "code_prompt_show": "Show the solution"} tags=["solution", "hide-cell"]
-def band_width_hz(column):
-    """The standard deviation of FREQUENCIES_HZ, weighted by the column's 120 pixels."""
-    centre = np.average(FREQUENCIES_HZ, weights=column)
-    return np.sqrt(np.average((FREQUENCIES_HZ - centre) ** 2, weights=column))
-
-
-check_answer(band_width_hz(column), 1 / (2 * np.pi * 0.05), hint, tolerance=0.01)
-
-# %% [markdown]
-# **3. Check a table.** An accuracy is the mean of the classes' sensitivities, each weighted by its
-# number of beats. Compute it from the paper's Table 1 and its sensitivities for the optimised
-# window on mixed beats. Then compare it with the accuracy that the paper prints, in the table
-# above.
-
-
-# %%
-def implied_accuracy(sensitivities, counts):
-    """The share of all beats that are right."""
-    return None  # your code here
-
-
-rates = np.array([printed[f"mixed.optimised.{label.lower()}_sensitivity"] for label in classes])
-counts = np.array([printed[f"beats.{label}"] for label in classes])
-hint = "A class with n beats and a sensitivity of s has n * s right."
-check_answer(implied_accuracy(rates, counts), 0.9932, hint, tolerance=1e-4)
-
-
-# %% jupyter={"source_hidden": true} mystnb={"code_prompt_hide": "Hide the solution", "code_prompt_show": "Show the solution"} tags=["solution", "hide-cell"]
-def implied_accuracy(sensitivities, counts):
-    """The share of all beats that are right."""
-    return np.sum(sensitivities * counts) / np.sum(counts)
-
-
-check_answer(implied_accuracy(rates, counts), 0.9932, hint, tolerance=1e-4)
-# The printed accuracy is above all four sensitivities, so it cannot be their weighted mean.
-# Our guess is that it was computed in another way, such as each class against the rest.
-
-# %% [markdown]
-# **4. A rule of one line.** Call a beat early if its interval is below `limit` times the median of
-# the `beats` intervals centred on it. Then try your rule on `strips[DS1.index("220")]`, whose S
-# beats mostly come alone, and on record 209, where many come in runs.
-
-
-# %%
-def is_early(rr_s, beats=5, limit=0.85):
-    """For each interval, whether it is short for its neighbourhood."""
-    return None  # your code here
-
-
-made_up_rr = np.array([1, 1, 0.6, 1, 1, 1, 0.6, 0.6, 0.6, 0.6, 1, 1])
-hint = "Use pd.Series(rr_s).rolling(beats, center=True, min_periods=1). The run of four is missed."
-check_answer(is_early(made_up_rr), np.arange(12) == 2, hint)
-
-
-# %% jupyter={"source_hidden": true} mystnb={"code_prompt_hide": "Hide the solution", "code_prompt_show": "Show the solution"} tags=["solution", "hide-cell"]
-def is_early(rr_s, beats=5, limit=0.85):
-    """For each interval, whether it is short for its neighbourhood."""
-    pace = pd.Series(rr_s).rolling(beats, center=True, min_periods=1).median()
-    return rr_s < limit * pace.to_numpy()
-
-
-check_answer(is_early(made_up_rr), np.arange(12) == 2, hint)
-
-# %% [markdown]
-# **5. An open question.** DS2 has served as the test set of hundreds of studies over twenty years,
-# and one person supplies most of its S beats. What does a new best score on it still show? Design a
-# better test for S beats, and say how you would weight people against beats.
 
 # %% jupyter={"source_hidden": true} tags=["remove-input"]
 about = {"scored_as": "one_lead.ds2", "people": person_of_record[ds1]}

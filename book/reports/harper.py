@@ -10,40 +10,36 @@
 # ---
 
 # %% [markdown]
-# # Heart failure from seconds of one lead
+# # Report: heart failure from seconds of one lead
 #
-# A shirt or a patch can record one lead of ECG all day. Could it warn of heart failure as it goes?
-# [Rosa and colleagues (2022)](../manual/references.md#papers) built HARPER to do that. It takes 25 to 60 seconds of
-# one lead and, without even finding the beats, gives one of three answers:
+# [Rosa and colleagues (2022)](../manual/references.md#papers) built HARPER to watch one lead of ECG
+# all day. It takes 25 to 60 seconds and, without finding the beats, answers normal sinus rhythm
+# (**NSR**), congestive heart failure (**CHF**) or some other arrhythmia (**ARR**). The three
+# classes come from `nsrdb`, `chfdb` and `mitdb`, each with its own recorders, leads and filters. So
+# we add a question to the book's three: does the model recognise the disease, or the recorder?
 #
-# | Class | Meaning | Taken from |
-# |---|---|---|
-# | **NSR** | normal sinus rhythm | `nsrdb`, people with no significant arrhythmia |
-# | **CHF** | congestive heart failure | `chfdb`, patients with severe heart failure |
-# | **ARR** | some other arrhythmia | `mitdb` |
+# This page is the record of our replication. Three lessons explain [the
+# method](../lessons/09_harper_method.ipynb), [the test](../lessons/10_harper_test.ipynb) and [what
+# does better](../lessons/11_harper_better.ipynb).
+
+# %% [markdown]
+# ## Findings
 #
-# Look at the last column. Each class comes from a database of its own, with its own recorders,
-# leads and filters. Something that goes along with the label without being its cause is a
-# **confound**. So this chapter adds a question to the book's three: does the model recognise the
-# disease, or the recorder?
-#
-# **You will learn to**
-#
-# - describe a signal by wavelet energies, an autoregressive model, wavelet leaders and its
-#   spectrum;
-# - put feature selection, oversampling and scaling in one pipeline;
-# - find a confound that keeping people apart cannot reveal;
-# - test a model against noise, and on another device.
-#
-# **Before you start:** read [Testing on new people](../lessons/02_testing_on_new_people.ipynb).
-# [Heart failure from RR intervals](heart_failure_rr.ipynb) introduces the illness, wavelets, SMOTE
-# and forests.
-#
-# **Time:** about two hours to read and try. The code runs in under two minutes on two cores.
-#
-# To be that fast, the page takes a part of the windows, and few folds. Each table also shows the
-# **recorded reference run** of this same notebook, on all of them. Our conclusions rest on that
-# run.
+# - **Can we get the paper's number?** Yes, on the random split. With recordings held out we get its
+#   F1
+#   for heart failure, but from other mistakes: its forest raises false alarms, and ours misses. For
+#   normal rhythm we fall short of it.
+# - **Does it hold for new people?** In part. The score for heart failure falls when a recording is
+#   new, as the paper
+#   reports, and a little further when the whole person is. Added noise does it little harm.
+# - **Disease or recorder?** In our rebuild, the normal class owes a good part of its score to what
+#   lies
+#   outside the band that all recorders share, and on another device most normal ECGs get another
+#   name. That points to the recorder. For heart failure, our probes could not show that.
+# - **What does better?** Nothing on every test, so we claim no best model. Features of the heart,
+#   trained without the quiet windows, carry over to another device in lead II, and score lower on
+#   the
+#   paper's own task.
 
 # %% tags=["parameters"]
 profile = "quick"
@@ -66,19 +62,26 @@ import pandas as pd
 
 from ecglib.data import cohorts
 from ecglib.data.papers import paper_figures
-from ecglib.notebook import check_answer, explore, say, show, show_table, start
+from ecglib.notebook import say, show, show_table, start
 from ecglib.papers.rosa import plots as window_plots
-from ecglib.plots import ecg as ecg_plots
 from ecglib.plots import scores as score_plots
 
-run = start("harper", profile, data)
+run = start("harper", profile, data, settings=globals())
 reference, paper = run.reference, paper_figures("harper")
+run.findings(
+    alt="The paper's score is reached on a random split and falls for new people. Our model is ahead on heart failure and behind on the three classes"
+)
+
+# %% [markdown]
+# To be fast, this page takes a part of the windows, and few folds. Each table also shows the
+# **recorded reference run** of this same notebook. Our conclusions rest on that run.
 
 # %% [markdown]
 # ## The data
 #
 # The paper uses a collection that MathWorks made from three
-# [PhysioNet databases](../manual/references.md#data). We rebuild it from its sources: the first 512 s of each
+# [PhysioNet databases](../manual/references.md#data). We rebuild it from its sources: the first 512
+# s of each
 # record, resampled to 128 Hz, which makes 65,536 samples. Each of a record's two leads counts as a
 # **recording** of its own, so the paper's 162 recordings are 81 records, of 80 people.
 #
@@ -98,19 +101,9 @@ cohort = stack_leads(
 classes = ["ARR", "NSR", "CHF"]
 cohort.mv.shape, len(set(cohort.person))
 
-# %%
-examples = {label: cohort[cohort.label == label][:1].cut(25)[8:9] for label in classes}
-show(
-    ecg_plots.traces({f"{c}: {w.person[0]}": w.mv[0] for c, w in examples.items()}, FS),
-    "Six seconds from the first recording of each class.",
-    alt="Two regular ECGs with narrow beats, and one with wide, notched beats",
-)
-
 # %% [markdown]
-# The first trace belongs to the class ARR, yet it shows no arrhythmia. A label describes a whole
-# recording, and every window inherits it.
-#
-# The recordings are cut into windows that do not overlap. The paper tries eight lengths.
+# A label describes a whole recording, and every window inherits it. The recordings are cut into
+# windows that do not overlap. The paper tries eight lengths.
 
 # %% jupyter={"source_hidden": true} tags=["remove-input"]
 counts = {}
@@ -126,156 +119,29 @@ show_table(
 )
 
 # %% [markdown]
-# ## The method, step by step
+# ## The method
 #
-# HARPER subtracts each window's mean, and describes what is left by four families of features.
+# HARPER subtracts each window's mean, and describes what is left by 67 features in four families.
+# [The first lesson](../lessons/09_harper_method.ipynb) builds them.
 #
-# ### Energy at each scale
+# | Family | Features |
+# |---|---|
+# | maximal overlap discrete wavelet transform (MODWT), with `db2` | the energies of 15 levels, and of what is left. Level 12 already stands for waves of 32 to 64 s, longer than the window |
+# | autoregressive (AR) model | 16 weights, from the Yule-Walker equations |
+# | fast Fourier transform (FFT) | the mean magnitude in 32 bands of 2 Hz |
+# | wavelet leaders, with `db3` | the commonest Hölder exponent $c_1$, its spread $c_2$, and its range. An ECG is no true fractal, so these serve only as descriptions |
 #
-# The **maximal overlap discrete wavelet transform** (MODWT) splits a signal into bands an octave
-# wide. A short smoothing filter and its sharpening partner, here those of the wavelet `db2`, split
-# it into a slow half and a fast half. The slow half is split again, with the filters' taps spread
-# twice as far apart, and so on. Unlike the ordinary wavelet transform, it keeps every sample at
-# every level, so it does not matter where the window starts. The features are the levels' energies,
-#
-# $$E_j = \sum_t d_j(t)^2,$$
-#
-# where $d_j$ is the fast half, or *detail*, at level $j$. With the energy of the last slow half,
-# they add up to that of the window.
-
-# %%
-import pywt
-
-x = examples["NSR"].mv[0] - examples["NSR"].mv[0].mean()
-low, high = (np.array(taps) / np.sqrt(2) for taps in pywt.Wavelet("db2").filter_bank[:2])
-
-smooth, details = x, []
-for level in range(15):
-    delayed = np.array([np.roll(smooth, tap * 2**level) for tap in range(4)])
-    smooth, details = low @ delayed, [*details, high @ delayed]
-energies = np.sum(np.square([*details, smooth]), axis=1)
+# The paper drops each feature that is correlated above 0.95 with another, drops those that a forest
+# finds of little use, perhaps oversamples with SMOTE and scales, and then classifies. Its seven
+# pipelines end in a random forest, a support vector machine (SVM), five nearest neighbours or a
+# logistic regression. We fit every step on the training rows only.
 
 # %%
 from ecglib.papers.rosa import features as harper
-
-assert np.isclose(energies.sum(), np.sum(x**2))
-assert np.allclose(energies, harper.modwt_energies(x[None])[0])  # the same, from one FFT
-show(
-    window_plots.levels(details[:7], energies[:15]),
-    "The first seven levels of a normal window, and the energy of all fifteen.",
-    alt="Fine levels show only the QRS spikes and coarse ones the slow waves; the last levels have no energy",
-)
-
-# %% [markdown]
-# Level 12 already stands for waves of 32 to 64 s, longer than the window. So the paper's last
-# levels hold only a trace of the slowest drift. Remember them.
-#
-# ### Predicting the next sample
-#
-# An **autoregressive** (AR) model predicts each sample from the 16 before it:
-#
-# $$x_t \approx a_1 x_{t-1} + a_2 x_{t-2} + \dots + a_{16} x_{t-16}.$$
-#
-# The best weights $a$ are the features. With the autocovariances $r_k = \sum_t x_t\, x_{t+k}$, they
-# solve the **Yule-Walker** equations, $\sum_j r_{|k-j|}\, a_j = r_k$ for $k = 1, \dots, 16$.
-
-# %%
-from scipy.linalg import toeplitz
-
-r = np.array([x[lag:] @ x[: len(x) - lag] for lag in range(17)])
-weights = np.linalg.solve(toeplitz(r[:16]), r[1:])
-assert np.allclose(weights, harper.yule_walker(x[None])[0])
-
-# %% [markdown]
-# ### The spectrum
-#
-# The paper also uses the fast Fourier transform (FFT), and does not say how it summarises it. We
-# average its magnitude in 32 bands of 2 Hz:
-#
-# $$B_b = \operatorname*{mean}_{2(b-1) < f \le 2b} |X(f)|.$$
-#
-# The AR weights describe the spectrum too, as a smooth curve. But they describe only its *shape*,
-# and they attend to its faint parts as much as to its strong ones.
-
-# %%
-bands = np.abs(np.fft.rfft(x))[1:].reshape(32, -1).mean(axis=1)
-assert np.allclose(bands, harper.fft_bands(x[None])[0])
-
-# %%
-unexplained = np.sqrt(r[0] - weights @ r[1:])
-ar_curve = unexplained / np.abs(np.fft.rfft([1, *-weights], 512))
-curves = {"32 bands": (np.arange(1, 64, 2), bands), "AR model": (np.linspace(0, 64, 257), ar_curve)}
-show(
-    window_plots.spectrum(x, curves),
-    "A window's spectrum, and two summaries of it.",
-    alt="Two smooth curves follow a jagged spectrum that falls with frequency",
-)
-
-# %% [markdown]
-# ### How rough, and how evenly
-#
-# Zoom in on a smooth stretch of signal, and its wiggles shrink fast. Zoom in on a sharp corner, and
-# they hardly shrink. The **Hölder exponent** $h$ is that rate: at the scale $2^j$, the wiggles have
-# a size of about $2^{jh}$. A signal in which $h$ changes from place to place is called
-# *multifractal*.
-#
-# A **wavelet leader** $L_j$ measures the wiggle: it is the largest wavelet coefficient near a
-# place, at scale $j$ or any finer one. Over all places,
-#
-# $$\operatorname{mean}(\ln L_j) \approx c_1 \ln 2^j + \text{const}, \qquad \operatorname{var}(\ln L_j) \approx c_2 \ln 2^j + \text{const}.$$
-#
-# The slope $c_1$ is the commonest $h$. The slope $c_2$ is zero if $h$ is the same everywhere, and
-# more negative the more it varies. Our third feature, Δh, is the range of $h$.
-
-# %%
-leaders = [scale[0] for scale in harper.wavelet_leaders(x[None])]
-logs, ln_scale = [np.log(at) for at in leaders[2:]], np.log(2) * np.arange(3, len(leaders) + 1)
-c1, c2 = (np.polyfit(ln_scale, [measure(at) for at in logs], 1)[0] for measure in (np.mean, np.var))
-assert np.allclose([c1, c2], harper.leader_features(x[None])[0, :2])
-show(
-    window_plots.leaders(x, leaders, first=3),
-    "Leaders of the wavelet db3 at one scale, and the two lines whose slopes give c1 and c2.",
-    alt="The leaders jump at each QRS complex; their mean rises with scale, and their variance falls",
-)
-
-# %% [markdown]
-# The points do not lie on the lines, because an ECG is no true fractal: above the scale of one
-# beat, every leader is a QRS complex. The slopes still serve as descriptions. The book's tests
-# check them on signals whose $h$ is known.
-#
-# ### One pipeline
-#
-# That makes 67 features: 16 energies (15 levels and the last slow half), 16 AR weights, 32 bands,
-# and 3 from the leaders. The paper drops each one that is correlated above 0.95 with another, drops
-# those that a forest finds of little use, perhaps oversamples and scales, and then classifies. In a
-# pipeline, all those steps are fitted on the training rows only.
-
-# %%
-from imblearn.over_sampling import SMOTE
-from imblearn.pipeline import make_pipeline
-from sklearn.ensemble import ExtraTreesClassifier, RandomForestClassifier
-from sklearn.feature_selection import SelectFromModel
-from sklearn.preprocessing import MinMaxScaler
-
-from ecglib.papers.rosa.classifiers import DropCorrelated, paper_pipelines
-
-by_hand = make_pipeline(
-    DropCorrelated(0.95),
-    SelectFromModel(ExtraTreesClassifier(trees, random_state=seed), threshold="0.5*mean"),
-    SMOTE(random_state=seed),
-    MinMaxScaler(),
-    RandomForestClassifier(trees, random_state=seed),
-)
-pipelines = paper_pipelines(trees, seed)
-assert repr(by_hand) == repr(pipelines["forest_smote"])
-
-# %% [markdown]
-# The paper's other pipelines leave out SMOTE, or end in another classifier: a *support vector
-# machine* (SVM), which draws a smooth boundary as far from both classes as it can; a vote among the
-# five *nearest neighbours*; or a logistic regression.
-
-# %%
+from ecglib.papers.rosa.classifiers import paper_pipelines
 from ecglib.papers.rosa.noise_and_devices import Rows, join, on_new_people
+
+pipelines = paper_pipelines(trees, seed)
 
 
 def describe(windows, features=harper.harper_features):
@@ -517,7 +383,8 @@ say(
 )
 
 # %% [markdown]
-# The paper sets its results beside those of [Yang and colleagues (2020)](../manual/references.md#papers).
+# The paper sets its results beside those of [Yang and colleagues
+# (2020)](../manual/references.md#papers).
 # Their third class is coronary artery disease and not arrhythmia, so the two tasks differ.
 
 # %% jupyter={"source_hidden": true} tags=["remove-input"]
@@ -545,6 +412,8 @@ show_table(
 # for a feature is the share of the sorting that was done by questions about it.
 
 # %%
+from sklearn.ensemble import RandomForestClassifier
+
 table = harper.harper_features(windows[25].mv)
 show(
     window_plots.class_spectra(table.filter(like="fft").to_numpy(), y),
@@ -573,6 +442,7 @@ say(
     f"baseline was filtered. Another {importance.filter(like='ar.').sum():.0%} goes to the AR "
     "weights, above all the late ones, which shape the fine ripples of the spectrum."
 )
+
 
 # %% [markdown]
 # ### Taking things away
@@ -668,11 +538,13 @@ say(
     "our filter's. That filter also touched the ECGs of the next test."
 )
 
+
 # %% [markdown]
 # ### Another device
 #
 # The direct test is a recorder that the model has never met. The
-# [Chapman-Shaoxing database](../manual/references.md#data) holds ten-second ECGs from a hospital in China. We
+# [Chapman-Shaoxing database](../manual/references.md#data) holds ten-second ECGs from a hospital in
+# China. We
 # take lead II of 169 that its doctors labelled sinus rhythm and nothing else. A model that called
 # everything normal would pass that test, so we add 40 with atrial fibrillation as a control. The
 # forest is trained on ten-second windows of our whole cohort.
@@ -728,7 +600,8 @@ say(
 # ## Noise
 #
 # A shirt moves. The paper names noise as its next step, so we take it, with the three recorded
-# noises of [the first chapter](../lessons/01_reading_an_ecg.ipynb). At 6 dB the noise has a quarter of the
+# noises of [the first lesson](../lessons/01_reading_an_ecg.ipynb). At 6 dB the noise has a quarter
+# of the
 # window's variance, and at 0 dB as much. Tests draw on the second half of each noise record. The
 # first half is kept for training our own model.
 
@@ -743,22 +616,6 @@ for name in noise_titles:
     for_training[name], for_testing[name] = np.array_split(
         resample(noise.signal_mv[:, 0], noise.fs, FS), 2
     )
-
-
-# %%
-def draw_noise(snr_db=6):
-    noisy = {
-        title: with_noise(examples["NSR"], [for_testing[n]], snr_db).mv[0]
-        for n, title in noise_titles.items()
-    }
-    show(
-        ecg_plots.traces(noisy, FS),
-        f"A normal window with each noise at {snr_db} dB.",
-        alt="One ECG drifts, one turns fuzzy for a while, and one has false waves",
-    )
-
-
-explore(draw_noise, snr_db=(-6, 24, 3))
 
 
 # %%
@@ -812,26 +669,12 @@ say(
 #
 # ### Describe the heart
 #
-# We find the beats, which HARPER avoids on purpose so as to depend on no detector. Their times give the heart rate and its
+# We find the beats, which HARPER avoids on purpose so as to depend on no detector. Their times give
+# the heart rate and its
 # variability, which no filter or gain can change. Their median gives one clean beat, since noise is
 # different at every beat and the heart is not. `heart_features` measures the rhythm, and the widths
 # and heights of that beat's waves relative to its QRS complex.
-
-# %%
-from ecglib.papers.rosa.our_beat_finder import find_beats
-from ecglib.papers.rosa.our_features import beats_at
-from ecglib.signal.waveform import band_pass
-
-(noisy,) = with_noise(examples["CHF"], [for_testing["em"]], 6).mv
-((places, typical),) = find_beats(noisy[None])
-filtered = band_pass(noisy, FS, 0.7, 30)
-show(
-    window_plots.found_beats(filtered, places, beats_at(filtered, places[typical])),
-    "A CHF window with electrode motion at 6 dB: the beats that were found, and their median.",
-    alt="Markers sit over the beats of a noisy trace; the scattered beats have a smooth median",
-)
-
-# %% [markdown]
+#
 # ### Do not teach what is not there
 #
 # Many windows of the class ARR hold only normal beats in a normal rhythm, as `mitdb`'s annotations
@@ -845,7 +688,8 @@ show(
 # ### Train with noise, and on several lengths
 #
 # Each training window appears twice: as it is, and with noise from the training half at 0 to 18 dB.
-# Our features do not depend on a window's length, so one model learns from windows of 10, 25 and 60 s.
+# Our features do not depend on a window's length, so one model learns from windows of 10, 25 and 60
+# s.
 # The paper's features do, so each forest learns from the length that it is tested on.
 
 # %%
@@ -884,7 +728,7 @@ training = join([clean_and_noisy(cut, our_features) for cut in cuts])
 from ecglib.evaluation.selection import BestOf
 from ecglib.models.linear import logistic
 
-columns = our_features(examples["NSR"].mv).columns
+columns = our_features(windows[25].mv[:1]).columns
 heart, everything = ~columns.str.startswith("ar."), np.full(len(columns), True)
 candidates = {
     "heart": three_views(heart, seed=seed),
@@ -907,6 +751,7 @@ simple_tests = {name: heart_only(rows) for name, rows in tests.items()}
 ours["simple"] = on_new_people(
     simple, heart_only(training), simple_tests, groups, classes, resume=resume
 )
+
 
 # %% [markdown]
 # Training with noise is no part of our features, so the paper's forest gets it too.
@@ -1060,9 +905,11 @@ say(
 # %% [markdown]
 # ### Can one model have both?
 #
-# We would like the forest's score on these three databases, and our model's on another device. So we
+# We would like the forest's score on these three databases, and our model's on another device. So
+# we
 # move each towards the other. Ours is taught that quiet windows are ARR, or is given the AR weights
-# for its second question, or both. The paper's forest is trained more as ours is: with noise, and without
+# for its second question, or both. The paper's forest is trained more as ours is: with noise, and
+# without
 # the quiet windows. All of them get the folds of the probes.
 #
 # One other device is a small sample of devices. So we also ask about the same ECGs as a cheaper
@@ -1097,7 +944,7 @@ between["forest_as_ours"] = on_new_people(
     forest, without_quiet(both_copies[25]), home, few_groups, classes, resume=resume
 ) | on_new_people(forest, without_quiet(both_copies[10]), away, [], classes)
 between["forest"] = on_new_people(forest, described[10], away, [], classes)
-between["forest"]["25s"] = count(probed["untouched"], 25)
+between["forest"]["25s"] = tally(y, probed["untouched"].labels, people, classes)
 
 # %% jupyter={"source_hidden": true} tags=["remove-input"]
 for name, tallies in between.items():
@@ -1154,42 +1001,10 @@ say(
 )
 
 # %% [markdown]
-# ## A monitor
-#
-# The paper means HARPER to run as the ECG arrives. `Monitor` collects samples, and gives a verdict
-# whenever a window is full. It refuses a window that is flat, clipped or has a gap, because a
-# classifier would give even that a diagnosis. It takes any classifier, the paper's too. Here it has
-# ours, and we feed it two minutes of a patient that it was not trained on, in ragged pieces, and
-# spoil three stretches.
-
-# %%
-from ecglib.papers.rosa.monitor import Monitor, label_windows
-
-patient = run.source.ecg("chfdb", "chf01", 125)
-lead, fs = patient.signal_mv[:, 0].copy(), round(patient.fs)
-lead[30 * fs : 31 * fs] = np.nan
-lead[50 * fs : 75 * fs] = 0
-lead[75 * fs : 100 * fs] = lead[75 * fs : 100 * fs].clip(max=0.3)
-others = Rows(*(column[training.people != patient.person] for column in training))
-best.fit(*others)
-
-
-def classify(mv):
-    return best.predict(our_features(mv).to_numpy())
-
-
-# %%
-monitor = Monitor(classify, fs, seconds=25)
-pieces = np.split(lead, np.sort(np.random.default_rng(seed).integers(len(lead), size=200)))
-verdicts = [verdict for piece in pieces for verdict in monitor.push(piece)]
-
-assert verdicts == label_windows(classify, lead, fs, seconds=25)  # the same as all at once
-pd.DataFrame(verdicts).fillna("")
-
-# %% [markdown]
 # ## How often the tests were seen
 #
-# `quick` runs score a part of every test again, and nothing is chosen by them. "Once" counts designs:
+# `quick` runs and the lessons score parts of the tests again, and nothing is chosen by them. "Once"
+# counts designs:
 # a run that repeats an unchanged design is not counted.
 #
 # | Part | Designed with | Scored |
@@ -1197,7 +1012,8 @@ pd.DataFrame(verdicts).fillna("")
 # | The paper's forest | the random split in view, for one setting: three limits for dropping a feature, which favours the paper | once on the other tests |
 # | Our features and learners | some seventy combinations, by cross-validation on 71 of these 79 people, with 400 ECGs of PTB-XL standing in for another device. Only the last choice is nested, which favours us | twice on new people and on Chapman-Shaoxing: with excerpts of ten people as the normal class, and then, unchanged, with all of `nsrdb` |
 # | The six models of the last figure | thirty variants, on half of these people and on PTB-XL | once. The test at 100 Hz was added with their other two scores in view |
-#
+
+# %% [markdown]
 # ## Assumptions and departures
 #
 # | Point | The paper | This chapter |
@@ -1216,106 +1032,6 @@ pd.DataFrame(verdicts).fillna("")
 # | Random splits | 1,000 | as printed in `paper`; [fewer](../manual/profiles.md) otherwise |
 # | Scores over many splits or folds | averaged | predictions are pooled, since one recording has only one class |
 # | Signal-to-noise ratio | no such test | the window's variance over the noise's. `nstdb`'s own tool measures the signal by its QRS height, so its decibels mean more noise than ours |
-#
-# ## Take-aways
-#
-# - **Can we get the paper's number?** Yes, on the random split. With recordings held out we get its F1
-#   for heart failure, but from other mistakes: its forest raises false alarms, and ours misses. For
-#   normal rhythm we fall short of it.
-# - **Does it hold for new people?** In part. The score for heart failure falls when a recording is new, as the paper
-#   reports, and a little further when the whole person is. Added noise does it little harm.
-# - **Disease or recorder?** In our rebuild, the normal class owes a good part of its score to what lies
-#   outside the band that all recorders share, and on another device most normal ECGs get another
-#   name. That points to the recorder. For heart failure, our probes could not show that.
-# - **What does better?** Nothing on every test, so we claim no best model. Features of the heart,
-#   trained without the quiet windows, carry over to another device in lead II, and score lower on the
-#   paper's own task.
-# - When each class has its own database, no split of the people can tell the disease from the recorder.
-#
-# ## Exercises
-#
-# **1. A one-line change.** In the probes, change the band from 0.7–30 Hz to 0.7–15 Hz, and run that
-# section again. Does the score fall further? Can you tell whether you removed more of the recorder,
-# or more of the heart?
-#
-# **2. Two averages.** The paper weights each class's F1 by its size. Write that average, and
-# compare it with the plain mean for a model that never finds the smallest class.
-
-
-# %%
-def weighted_f1(confusion):
-    """The mean of the classes' F1, weighted by their true sizes. Rows are the truth."""
-    return None  # your code here
-
-
-blind = np.array([[90, 6, 0], [4, 32, 0], [12, 0, 0]])
-hint = "A class's F1 is twice its diagonal entry, over the sum of its row and its column."
-check_answer(weighted_f1(blind), 0.81028, hint, tolerance=1e-4)
-
-
-# %% jupyter={"source_hidden": true} mystnb={"code_prompt_hide": "Hide the solution", "code_prompt_show": "Show the solution"} tags=["solution", "hide-cell"]
-def weighted_f1(confusion):
-    """The mean of the classes' F1, weighted by their true sizes. Rows are the truth."""
-    f1 = 2 * np.diag(confusion) / (confusion.sum(axis=1) + confusion.sum(axis=0))
-    return np.average(f1, weights=confusion.sum(axis=1))
-
-
-check_answer(weighted_f1(blind), 0.81028, hint, tolerance=1e-4)
-print(f"The plain mean is {class_scores(blind)['f1'].mean():.2f}.")
-
-# %% [markdown]
-# **3. Which features feel the gain?** Make a recorder twice as sensitive, and find the features
-# that do not change. Predict the answer for each family first.
-
-
-# %%
-def unmoved(mv):
-    """For each of HARPER's 67 features, whether doubling the windows `mv` leaves it as it is."""
-    return None  # your code here
-
-
-hint = "Compare harper.harper_features(mv) with that of 2 * mv, by np.isclose(..., atol=0)."
-check_answer(unmoved(x[None]), table.columns.str.startswith(("ar", "leaders")), hint)
-
-
-# %% jupyter={"source_hidden": true} mystnb={"code_prompt_hide": "Hide the solution", "code_prompt_show": "Show the solution"} tags=["solution", "hide-cell"]
-def unmoved(mv):
-    """For each of HARPER's 67 features, whether doubling the windows `mv` leaves it as it is."""
-    return np.isclose(harper.harper_features(mv), harper.harper_features(2 * mv), atol=0).all(
-        axis=0
-    )
-
-
-check_answer(unmoved(x[None]), table.columns.str.startswith(("ar", "leaders")), hint)
-
-# %% [markdown]
-# **4. False alarms.** A monitor gives a verdict every `seconds`. If it calls a share `rate` of a
-# healthy person's windows heart failure, how many false alarms does it raise in a day? Then put in
-# our model's rate on the other device. Would you wear it?
-
-
-# %%
-def alarms_a_day(rate, seconds):
-    """The expected number of false alarms in 24 hours."""
-    return None  # your code here
-
-
-check_answer(alarms_a_day(0.01, 25), 34.56, "A day has 86,400 seconds.")
-
-
-# %% jupyter={"source_hidden": true} mystnb={"code_prompt_hide": "Hide the solution", "code_prompt_show": "Show the solution"} tags=["solution", "hide-cell"]
-def alarms_a_day(rate, seconds):
-    """The expected number of false alarms in 24 hours."""
-    return rate * 86_400 / seconds
-
-
-check_answer(alarms_a_day(0.01, 25), 34.56, "A day has 86,400 seconds.")
-
-# %% [markdown]
-# **5. An open question.** Our other device supplied no patient with heart failure. A model that had
-# learned nothing but `chfdb`'s recorder would never raise a false alarm there, and never a true one
-# either. What data would settle whether ours detects the illness? How few people could you do it
-# with?
 
 # %% jupyter={"source_hidden": true} tags=["remove-input"]
 from ecglib.models.forest import to_nodes

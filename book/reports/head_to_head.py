@@ -15,19 +15,16 @@
 # Each of the five papers turns an ECG into numbers in its own way: its **representation**. Which
 # way is best? The papers cannot tell us, because each also has its own task, people, split and
 # learner. Here we hold those four fixed, and change the representation alone.
+
+# %% [markdown]
+# ## Findings
 #
-# **You will learn to**
+# - The raw samples lead, with the Stockwell image close behind. Timing alone comes last.
+# - No representation wins on every kind of finding, and all five together beat each alone.
+# - A ranking belongs to its task. With more rhythms among the findings, this one would change.
 #
-# - design a comparison in which only one thing differs;
-# - put an interval on the *difference* between two scores;
-# - see why the best representation depends on what is looked for.
-#
-# **Before you start:** read [Testing on new people](../lessons/02_testing_on_new_people.ipynb). It helps to have
-# met the five representations in their own chapters.
-#
-# **Time:** about 45 minutes to read and try. The code runs in about a minute on two cores.
-#
-# This page takes about 500 people. Each table also shows the **recorded reference run**, which takes
+# This page takes about 500 people. Each table also shows the **recorded reference run**, which
+# takes
 # them all. Our conclusions rest on that run.
 
 # %% tags=["parameters"]
@@ -45,10 +42,10 @@ import numpy as np
 import pandas as pd
 
 from ecglib.data.diagnoses import CODES, encode
-from ecglib.notebook import check_answer, say, show, start
+from ecglib.notebook import say, show, start
 from ecglib.plots import summary
 
-run = start("head_to_head", profile, data)
+run = start("head_to_head", profile, data, settings=globals())
 reference = run.reference
 
 # %% [markdown]
@@ -58,7 +55,8 @@ reference = run.reference
 # alone at finding a blocked bundle. So we ask the broadest question there is: **did the doctor note
 # anything at all, besides sinus rhythm?**
 #
-# The input is ten seconds of lead II from [PTB-XL](../manual/references.md#data). We take the folds on which
+# The input is ten seconds of lead II from [PTB-XL](../manual/references.md#data). We take the folds
+# on which
 # [the last paper's chapter](twelve_lead.ipynb) trains, so its test sets stay untouched, and keep
 # one recording of each person.
 
@@ -141,7 +139,8 @@ show(
 #
 # A trained network for two entrants and not for the others would change two things at once. So we
 # give both series the cheap half of a network: convolutions with **random** weights, which are
-# never trained ([Dempster et al. 2020](../manual/references.md#methods)). Of each filter's output we keep the
+# never trained ([Dempster et al. 2020](../manual/references.md#methods)). Of each filter's output
+# we keep the
 # highest value and the mean size. That makes a table.
 
 # %%
@@ -201,7 +200,7 @@ said = side_by_side(entries, people=people, resume=resume)
 scores = {name: found.probabilities[:, 1] for name, found in said.items()}
 
 # %% jupyter={"source_hidden": true} tags=["remove-input"]
-from ecglib.evaluation.intervals import auc_gain, person_auc
+from ecglib.evaluation.intervals import person_auc
 from ecglib.plots import scores as score_plots
 
 titles = {
@@ -244,6 +243,8 @@ say(
 
 # %%
 from sklearn.metrics import roc_auc_score
+
+from ecglib import auc_gain
 
 rng, gaps = np.random.default_rng(seed), []
 for _ in range(200):
@@ -313,7 +314,8 @@ show(
 # entrant on the three rhythms. The seven parameters match it there, since two of them are about
 # timing, but fall behind on the T wave, which they never measure. The image and the raw samples are
 # the reverse. That is why all five together beat each alone.
-#
+
+# %% [markdown]
 # ## What this does not show
 #
 # - It ranks representations, and not papers. None of the five was designed for this task, or for
@@ -322,77 +324,6 @@ show(
 # - Everyone is from one hospital, and the signals stop at 40 Hz.
 # - The people were scored by the recorded run, and some of them again by this page. Nothing was
 #   changed after that.
-#
-# ## Take-aways
-#
-# - To compare methods, hold the task, the people, the folds and the learner fixed.
-# - Put the interval on the difference. Two intervals can overlap when the difference is clear.
-# - A ranking belongs to its task. With more rhythms among the findings, this one would change.
-
-# %% [markdown]
-# ## Exercises
-#
-# **1. A one-line change.** Where `leads` is made, change `x[:, 1]` to `x[:, 6]`, which is lead V1.
-# Which representation should hardly notice? Run the page again, and see if you were right.
-#
-# **2. What pairing buys.** If two scores were independent, the half-widths of their intervals would
-# add as the sides of a right triangle do. Work out that width for the difference, and compare it
-# with `paired`.
-
-
-# %%
-def unpaired_half_width(first, second):
-    """From two estimates, each with a .low and a .high."""
-    return None  # your code here
-
-
-from ecglib.evaluation.intervals import Estimate
-
-example = Estimate(0.8, 0.77, 0.83), Estimate(0.7, 0.66, 0.74)
-hint = "Halve each interval's width, and take the root of the sum of their squares."
-check_answer(unpaired_half_width(*example), 0.05, hint)
-
-
-# %% jupyter={"source_hidden": true} mystnb={"code_prompt_hide": "Hide the solution", "code_prompt_show": "Show the solution"} tags=["solution", "hide-cell"]
-def unpaired_half_width(first, second):
-    """From two estimates, each with a .low and a .high."""
-    return np.hypot(first.high - first.low, second.high - second.low) / 2
-
-
-check_answer(unpaired_half_width(*example), 0.05, hint)
-say(
-    f"On this page, it is {unpaired_half_width(run['raw.auc'], run['harper.auc']):.3f} "
-    f"unpaired, and {(paired.high - paired.low) / 2:.3f} paired."
-)
-
-# %% [markdown]
-# **3. An entrant of your own.** Write a representation with two columns: the mean of each
-# recording's intervals, and their standard deviation. Then add it to `tables` and `titles`. How
-# much of the RR series' score do two numbers give?
-
-
-# %%
-def two_numbers(times):
-    """One row for each recording's beat times."""
-    return None  # your code here
-
-
-example = [np.array([0, 1, 2, 3.0]), np.array([0, 0.5, 2.0])]
-hint = "np.diff turns times into intervals. Use NumPy's own std, which divides by n."
-check_answer(two_numbers(example), [[1, 0], [1, 0.5]], hint)
-
-
-# %% jupyter={"source_hidden": true} mystnb={"code_prompt_hide": "Hide the solution", "code_prompt_show": "Show the solution"} tags=["solution", "hide-cell"]
-def two_numbers(times):
-    """One row for each recording's beat times."""
-    return np.array([[np.diff(time_s).mean(), np.diff(time_s).std()] for time_s in times])
-
-
-check_answer(two_numbers(example), [[1, 0], [1, 0.5]], hint)
-
-# %% [markdown]
-# **4. An open question.** Design a task, on the same recordings, that the RR series would win. Then
-# one that it must lose. What does that say about a paper that compares representations on one task?
 
 # %% jupyter={"source_hidden": true} tags=["remove-input"]
 run.finish()

@@ -10,32 +10,29 @@
 # ---
 
 # %% [markdown]
-# # Rhythms, by rules and by learning
+# # Report: rhythms, by rules and by learning
 #
-# An **arrhythmia** is a rhythm that is too slow, too fast or disordered. The commonest lasting one
-# is **atrial fibrillation** (AF), in which the atria quiver and the ventricles beat at random
-# moments. It raises the risk of a stroke, and often goes unnoticed.
+# [Abdou, Ngom and Niang (2018)](../manual/references.md#papers) propose a method in which every
+# step can be read. It cleans the ECG by empirical mode decomposition (EMD), measures seven things,
+# compares them with textbook limits, and names one of six rhythms, among them atrial fibrillation
+# (AF). If all is well, it forecasts the next minute's heart rate. The paper tests this on 15
+# recordings, and we test it on a few thousand windows.
 #
-# [Abdou, Ngom and Niang (2018)](../manual/references.md#papers) propose a method in which every step can be
-# read. It cleans the ECG, measures seven things, compares them with textbook limits, and names one
-# of six rhythms. If all is well, it forecasts the next minute's heart rate. The paper tests this on
-# 15 recordings. We rebuild it, ask what 15 cases can show, and then test it on a few thousand.
+# This page is the record of our replication. Three lessons explain [the
+# method](../lessons/12_rhythm_emd_method.ipynb), [the test](../lessons/13_rhythm_emd_test.ipynb)
+# and [what does better](../lessons/14_rhythm_emd_better.ipynb).
+
+# %% [markdown]
+# ## Findings
 #
-# **You will learn to**
-#
-# - take a signal apart by empirical mode decomposition;
-# - find heartbeats, and measure how well you found them;
-# - wire a neural network by hand;
-# - put an interval on a small count, and hold a forecast against doing nothing.
-#
-# **Before you start:** read [Reading an ECG](../lessons/01_reading_an_ecg.ipynb) and
-# [Testing on new people](../lessons/02_testing_on_new_people.ipynb).
-# [The chapter on beats](beats_stockwell.ipynb) introduces DS1 and DS2, the two halves of `mitdb`.
-#
-# **Time:** about two hours to read and try. The code runs in about a minute on two cores.
-#
-# This page takes the first part of each record. Each table also shows the **recorded reference
-# run** of this same notebook, on whole records. Our conclusions rest on that run.
+# - **Can we get the paper's number?** That cannot be tested here: its 15 recordings are not named,
+#   and its wiring is lost to us. Three of the tachycardias in its Table 1 are not fast.
+# - **Does it hold on more cases?** Its detector does, if read charitably: it is better than a coin
+#   by about as much as the paper's counts suggest. Neither of its forecasts beats persistence.
+# - **What does better?** A standard detector with a few checks finds nearly every beat. A forest
+#   that looks for a pattern and for P waves tells fibrillation from ectopy. On the paper's own
+#   question it beats the rules as we chose them, but not clearly their best reading. A forecast can
+#   gain only a little, but it can say how sure it is.
 
 # %% tags=["parameters"]
 profile = "quick"
@@ -52,18 +49,25 @@ import pandas as pd
 
 from ecglib.data.cohorts import DS1, DS2, MITDB, NOISES
 from ecglib.data.papers import paper_figures
-from ecglib.notebook import check_answer, explore, say, show, show_table, start
+from ecglib.notebook import say, show, show_table, start
 from ecglib.papers.abdou import plots as rhythm_plots
-from ecglib.plots import ecg as ecg_plots
 from ecglib.plots import scores as score_plots
 
-run = start("rhythm_emd", profile, data)
+run = start("rhythm_emd", profile, data, settings=globals())
 reference, paper = run.reference, paper_figures("rhythm_emd")
+run.findings(
+    alt="The rules score about as the paper's counts suggest, and our forest scores higher"
+)
+
+# %% [markdown]
+# To be fast, this page takes the first part of each record. Each table also shows the **recorded
+# reference run** of this same notebook. Our conclusions rest on that run.
 
 # %% [markdown]
 # ## The data
 #
-# Besides a label for every beat, the 48 records of [`mitdb`](../manual/references.md#data) have a mark
+# Besides a label for every beat, the 48 records of [`mitdb`](../manual/references.md#data) have a
+# mark
 # wherever the rhythm changes. We cut them into windows of 30 s. A window is **abnormal** if most of
 # it is annotated as another rhythm than normal sinus, and it takes the name of the longest such
 # rhythm in it.
@@ -102,125 +106,36 @@ say(
 )
 
 # %% [markdown]
-# *Tachycardia* is a fast rhythm, and *bradycardia* a slow one. In *flutter* the atria beat very
-# fast but regularly. In *bigeminy* every second beat is ectopic, and in *trigeminy* every third.
 # The paper's classes are a faulty **sinus node**, supraventricular and ventricular tachycardia
 # (**SVT** and **VT**), **flutter** and **AF**. Most bouts of tachycardia last only seconds, and so
 # fill no window.
 
-# %%
-examples = {"normal": "100", "bigeminy": "119", "fibrillation": "210"}
-codes = {"normal": "N", "bigeminy": "B", "fibrillation": "AFIB"}
-spans_s = np.add.outer(np.arange(duration_s - 30), np.arange(11))  # 10 s from each start
-begin_s = {
-    name: np.argmax((annotations[r].rhythm_at(spans_s) == codes[name]).all(axis=1))
-    for name, r in examples.items()
-}
-shown = {name: ecgs[r].signal_mv[round(begin_s[name] * fs) :, 0] for name, r in examples.items()}
-show(
-    ecg_plots.traces(shown, fs, seconds=10),
-    "Ten seconds of records 100, 119 and 210.",
-    alt="An even rhythm; one in which narrow and wide beats alternate; and an uneven one without P waves",
-)
-
 # %% [markdown]
-# ## The method, step by step
+# ## The method
 #
-# ### Sifting
-#
-# A Fourier transform takes a signal apart into waves that were chosen beforehand.
-# [**Empirical mode decomposition**](../manual/references.md#methods) (EMD) lets the signal supply them. To
-# find its fastest oscillation:
-#
-# 1. Draw a smooth curve, a cubic spline, through all the peaks: the upper **envelope** $u$. Draw
-#    the lower one, $l$, through the troughs.
-# 2. Their mean is what is slow in the signal. Subtract it: $h \leftarrow h - (u + l) / 2$.
-# 3. Repeat, until the mean is nearly zero.
-#
-# This is **sifting**, and what is left is the first **mode**. Take it from the signal and sift the
-# rest, and you get the second. We try it on an ECG with muscle noise added.
-
-# %%
-from scipy.interpolate import CubicSpline
-from scipy.signal import argrelmax
-
-from ecglib.signal.waveform import add_noise, band_pass
-
-noises = {name: run.source.ecg("nstdb", name, 60).signal_mv[:, 0] for name in NOISES}
-noisy = add_noise(ecgs["100"].signal_mv[:3600, 0], noises["ma"][:3600], snr_db=6)
-
-
-def envelopes(h):
-    through = argrelmax(h)[0], argrelmax(-h)[0]
-    return [CubicSpline(at, h[at])(np.arange(len(h))) for at in through]
-
-
-# %%
-sifted = [noisy]
-for _ in range(8):
-    upper, lower = envelopes(sifted[-1])
-    sifted.append(sifted[-1] - (upper + lower) / 2)
-
-
-def draw_sift(sifts=2):
-    steps = {
-        f"sifts so far: {n}": (sifted[n], *envelopes(sifted[n])) for n in sorted({0, 1, sifts})
-    }
-    figure = rhythm_plots.envelopes(steps, fs, slice(600, 730))
-    show(
-        figure,
-        "One beat, as it is sifted.",
-        alt="With each sift, the mean of the envelopes lies closer to zero",
-    )
-
-
-explore(draw_sift, sifts=(0, 8, 1))
-
-# %% [markdown]
-# The `emd` package does the same, and takes more care at the two ends.
-
-# %%
-import emd
-
-mode, _ = emd.sift.get_next_imf(noisy, stop_method="fixed", max_iters=3)
-assert np.allclose(mode[200:-200, 0], sifted[3][200:-200], atol=1e-6)
-
-parts, rest = {"the noisy ECG": noisy}, noisy
-for number in (1, 2, 3):
-    mode, _ = emd.sift.get_next_imf(rest)  # here it decides when to stop
-    parts[f"mode {number}"], rest = mode[:, 0], rest - mode[:, 0]
-figure = ecg_plots.traces(parts | {"the rest": rest}, fs, 1, seconds=3)
-show(
-    figure,
-    "The first three modes.",
-    alt="The first mode holds fuzz, and a burst at every QRS complex",
-)
-
-# %% [markdown]
-# The first mode holds much of the fuzz. But look at it where the beats are. Noise makes no peaks of
-# its own on the steep sides of a QRS complex, so there the fastest oscillation is the complex
-# itself.
+# [The first lesson](../lessons/12_rhythm_emd_method.ipynb) builds the sifting, a beat detector and
+# the neurons. Here we measure what each step does.
 #
 # ### Cleaning
 #
 # The paper subtracts the first mode, and then applies a sixth-order Butterworth band-pass filter.
 # It gives no band; we take 0.5 to 40 Hz. To see what each step does, we add each of
-# [the three noises](../lessons/01_reading_an_ecg.ipynb) at 6 dB to a minute of each record, and ask two things.
+# [the three noises](../lessons/01_reading_an_ecg.ipynb) at 6 dB to a minute of each record, and ask
+# two things.
 # How much of the noise gets through? And how much of the QRS complexes' height?
 
 # %%
 from ecglib.papers.abdou.emd_denoising import denoise, first_mode
+from ecglib.signal.waveform import add_noise, around, band_pass
 
+noises = {name: run.source.ecg("nstdb", name, 60).signal_mv[:, 0] for name in NOISES}
 steps = {
     "emd": lambda x: x - first_mode(x),
     "butterworth": lambda x: band_pass(x, fs, 0.5, 40, order=6),
     "both": lambda x: denoise(x, fs),
 }
-assert np.allclose(steps["both"](noisy), steps["butterworth"](steps["emd"](noisy)))
 
 # %%
-from ecglib.signal.waveform import around
-
 effects = []
 for record in MITDB[:noise_records]:
     clean, time_s = ecgs[record].signal_mv[: len(noises["ma"]), 0], annotations[record].time_s
@@ -259,15 +174,6 @@ run.grid(
         "QRS height left": "qrs_height",
     },
     "What gets through each step, as a share. Noise is measured as the difference that it makes to the output.",
-)
-
-# %% jupyter={"source_hidden": true} tags=["remove-input"]
-show(
-    ecg_plots.traces(
-        {"noisy": noisy} | {step_titles[n]: step(noisy) for n, step in steps.items()}, fs, 1, 3
-    ),
-    "The two steps, alone and together.",
-    alt="The filter smooths the trace and keeps the spikes; removing the first mode shortens them unevenly",
 )
 
 # %% jupyter={"source_hidden": true} tags=["remove-input"]
@@ -362,60 +268,28 @@ say(
 #
 # It uses lead V5, which only five records have. For the others we take MLII, whose complexes also
 # point up.
-
-# %%
-from ecglib.papers.abdou.qrs_parameters import PARAMETERS, seven_parameters
-from ecglib.papers.abdou.whole_method import assess_clean, paper_lead
-from ecglib.signal.qrs import detect_beats
-
-cleaned = denoise(paper_lead(ecgs["210"])[: round(30 * fs)], fs)
-qrs = delineate(cleaned, fs, detect_beats(cleaned, fs))
-rr_s = np.diff(qrs.time_s)
-values = [np.median(qrs.down_mv - qrs.up_mv), qrs.width_s.min(), qrs.width_s.max()]
-values += [
-    qrs.amplitude_mv.min(),
-    qrs.amplitude_mv.max(),
-    60 / rr_s.mean(),
-    100 * rr_s.std() / rr_s.mean(),
-]
-assert np.allclose(values, seven_parameters(qrs))
-
-# %% [markdown]
+#
 # ### A network without training
 #
-# A neuron adds up its inputs $x_i$, each times a weight $w_i$, and compares the sum with a
-# threshold $s$. With the **Heaviside** step, it puts out 1 or 0:
-#
-# $$y = \begin{cases} 1 & \text{if } \sum_i w_i x_i \ge s \\ 0 & \text{otherwise.} \end{cases}$$
-#
-# Such neurons can do logic. With weights of 1 on two others, a threshold of 2 means *and*, and a
-# threshold of 1 means *or*. A weight of −1 with a threshold of 0 means *not*.
-#
+# Each neuron fires if a weighted sum of its inputs reaches a threshold.
 # The paper gives the number of neurons, sixteen, and eight thresholds, which make the first layer.
 # Its wiring is in a figure that our copy lacks, so **the rest of the wiring is ours**. Here is a
 # first one, written from the usual definitions of the rhythms. [A later
 # section](#the-most-charitable-reading) looks for the one that suits the method best. Since most
-# records in the paper's Table 1 have a faulty sinus node, that class takes any other oddity. Our neuron
+# records in the paper's Table 1 have a faulty sinus node, that class takes any other oddity. Our
+# neuron
 # *unusual* fires if the rate is slow or any limit of shape is broken: its sum is −3 when all is
 # well, and each fault adds 1. *Restless* means irregular and not slow.
 
 # %%
-from ecglib.papers.abdou.threshold_network import (
-    CLASSES,
-    classify,
-    classify_rate,
-    fire,
-    layer_weights,
-)
+from ecglib.papers.abdou.qrs_parameters import PARAMETERS, seven_parameters
+from ecglib.papers.abdou.threshold_network import CLASSES, classify, classify_rate, fire
+from ecglib.papers.abdou.whole_method import assess_clean, paper_lead
+from ecglib.signal.qrs import detect_beats
 
-known = pd.Series(values, index=PARAMETERS)
-for layer in range(3):
-    weights, thresholds = layer_weights(layer)  # each layer may use everything before it
-    known = pd.concat([known, (known @ weights >= thresholds).astype(int)])
-answer = known[list(CLASSES[1:])] @ [1, 2, 3, 4, 5]  # the sixteenth neuron
-
-fired = fire(values).iloc[0]
-assert answer == fired["output"]
+cleaned = denoise(paper_lead(ecgs["210"])[: round(30 * fs)], fs)
+values = seven_parameters(delineate(cleaned, fs, detect_beats(cleaned, fs)))
+known, fired = pd.Series(values, index=PARAMETERS), fire(values).iloc[0]
 
 # %%
 show(
@@ -437,30 +311,18 @@ show(
 # The fit is a search that starts from $b = (1, 1, 1)$, and it does not always end. **If it has not
 # converged after 800 evaluations, we use the straight line**, and count the case.
 
-# %%
-from ecglib.papers.abdou import forecast
-
-rates = forecast.minute_rates(annotations["100"].time_s, 660)
-minute = np.linspace(1, 11, 100)
-curves = {"straight line": np.polyval(np.polyfit(range(1, 11), rates[:10], 1), minute)}
-if (b := forecast.fit_power_law(rates[:10])) is not None:
-    curves["power law"] = b[0] + b[1] * minute ** b[2]
-    assert np.isclose(curves["power law"][-1], forecast.power_law_forecast(rates[:10])[0])
-show(
-    rhythm_plots.extrapolations(rates, curves),
-    "The first eleven minutes of record 100.",
-    alt="Scattered rates, and curves that run through them to minute eleven",
-)
-
 # %% [markdown]
 # ## The paper's protocol
 #
 # `assess_clean` runs the chain on a cleaned lead, with our first wiring. The paper gives each
-# recording one class. The greatest width in half an hour would be abnormal in anyone, so we classify
+# recording one class. The greatest width in half an hour would be abnormal in anyone, so we
+# classify
 # each 30 s, and take the commonest class. We also run the chain without removing the first mode.
 
 # %%
 from joblib import Parallel, delayed
+
+from ecglib.papers.abdou import forecast
 
 leads = [paper_lead(ecg) for ecg in ecgs.values()]
 filtered = [steps["butterworth"](lead) for lead in leads]
@@ -611,8 +473,7 @@ def record_detector(name, counted):
 for name, labels in said.items():
     record_detector(name, tally(abnormal, labels, people, [False, True]))
 indices = {
-    name.replace("_", " "): name
-    for name in ("balanced_accuracy", "sensitivity", "specificity", "accuracy")
+    name.replace("_", " "): name for name in ("balanced_accuracy", "sensitivity", "specificity")
 }
 run.grid(
     {
@@ -721,7 +582,8 @@ say(
 # %% [markdown]
 # ### Why not plain accuracy?
 #
-# Accuracy is a mean of the sensitivity and the specificity, weighted by how common each kind of case
+# Accuracy is a mean of the sensitivity and the specificity, weighted by how common each kind of
+# case
 # is. So the same detector has another accuracy wherever the **prevalence** is another.
 
 # %% jupyter={"source_hidden": true} tags=["remove-input"]
@@ -782,6 +644,8 @@ def record_forecast(name, rates):
 
 for name, rates in forecasts.items():
     record_forecast(name, rates)
+right = {name: classify_rate(rates) == classify_rate(came) for name, rates in forecasts.items()}
+run.record("forecast.lead.class_accuracy", mean(1.0 * right["power_law"] - right["linear"], whose))
 odd_rate = classify_rate(came) != "normal"
 run.record("forecast.always_abnormal.class_accuracy", mean(odd_rate, whose))
 run.record("forecast.always_normal.class_accuracy", mean(~odd_rate, whose))
@@ -795,7 +659,8 @@ run.table(
 )
 constant = {"always 'abnormal'": "always_abnormal", "always 'normal'": "always_normal"}
 run.table(
-    {title: f"forecast.{name}.class_accuracy" for title, name in (methods | constant).items()},
+    {title: f"forecast.{name}.class_accuracy" for title, name in (methods | constant).items()}
+    | {"power law less straight line": "forecast.lead.class_accuracy"},
     "How often the forecast rate is in the same class as the true one: below 50, from 110, or between.",
 )
 say(
@@ -810,7 +675,8 @@ say(
 )
 
 # %% [markdown]
-# That test is harder than the paper's, which forecasts only for a recording that it has found normal.
+# That test is harder than the paper's, which forecasts only for a recording that it has found
+# normal.
 # So we score the records whose every window is annotated as normal by themselves.
 
 # %% jupyter={"source_hidden": true} tags=["remove-input"]
@@ -836,7 +702,8 @@ say(
 #
 # ### A beat detector
 #
-# Everything above rests on finding the beats. We start from [sleepecg](../manual/references.md#methods),
+# Everything above rests on finding the beats. We start from
+# [sleepecg](../manual/references.md#methods),
 # whose detector follows Pan and Tompkins (1985). It filters the ECG to the band of the QRS complex,
 # squares the slope, averages that over 150 ms, and takes the peaks above a threshold that follows
 # the recent beats.
@@ -911,31 +778,15 @@ say(
 # ### A learned rhythm
 #
 # In our first wiring, AF means "irregular". But frequent ectopic beats make a rhythm irregular too.
-# The difference shows when each interval is plotted against the next: ectopic beats make a
-# *pattern*, and fibrillation makes none.
-
-
-# %%
-def intervals_of(name):
-    time_s = found[examples[name]] - begin_s[name]
-    return np.diff(time_s[(time_s >= 0) & (time_s < 30)])
-
-
-show(
-    rhythm_plots.poincare({name: intervals_of(name) for name in examples}),
-    "Thirty seconds of each rhythm.",
-    alt="One tight cluster for normal rhythm, a few for bigeminy, and a loose cloud for fibrillation",
-)
-
-# %% [markdown]
+# Plotted each against the next, the intervals of ectopic beats make a *pattern*, and those of
+# fibrillation make none.
 # So `rhythm_features` asks how close each point lies to its nearest neighbour in that plot, and
 # whether the intervals repeat every second, third or fourth beat. It asks again with the
 # odd-looking beats left out. And it looks for a P wave, which fibrillation does not have: the
 # median of the stretches before the beats keeps a P wave, and cancels quivering.
 #
 # A forest learns all the annotated rhythms from these, using detected beats, and is tested on
-# people it has not seen, in the same folds as the rules. The score is the **AUC**: the chance that a
-# window of AF gets a higher value than one without. A coin gets 0.5.
+# people it has not seen, in the same folds as the rules.
 
 # %%
 from sklearn.ensemble import ExtraTreesClassifier
@@ -1046,8 +897,10 @@ say(
 # %% [markdown]
 # ### The forest beside the rules
 #
-# Now the paper's own question, on the same windows and folds: abnormal or not? The rules were chosen
-# for balanced accuracy, so the forest gets the same aim. It calls a window abnormal if it finds that
+# Now the paper's own question, on the same windows and folds: abnormal or not? The rules were
+# chosen
+# for balanced accuracy, so the forest gets the same aim. It calls a window abnormal if it finds
+# that
 # more likely than it is for a window of its training people. We also show its plain answer, the
 # likeliest rhythm.
 
@@ -1165,8 +1018,9 @@ say(
 # %% [markdown]
 # ## How often the tests were seen
 #
-# Every score here is on the same 47 people, and `quick` runs score the start of their records again.
-# Nothing is chosen by those runs.
+# Every score here is on the same 47 people, and `quick` runs and the lessons score their records
+# again.
+# Nothing here is chosen by those.
 #
 # | Part | Designed with | Scored |
 # |---|---|---|
@@ -1179,7 +1033,8 @@ say(
 # | Our forecast | no score; no other was tried | once |
 #
 # "Once" counts designs, not runs: the reference run repeats a design that has not changed.
-#
+
+# %% [markdown]
 # ## Assumptions and departures
 #
 # The paper is short, and leaves more open than the others in this book. Another reading could score
@@ -1203,110 +1058,6 @@ say(
 # | The power law's fit | from (1, 1, 1) | SciPy's Levenberg-Marquardt search; the straight line if it does not converge |
 # | A forecast is right when | not defined | its class is that of the true rate |
 # | Which recordings are forecast | those found normal | so in `assess`; the fair test forecasts all, and scores the records annotated as normal apart |
-#
-# ## Take-aways
-#
-# - **Can we get the paper's number?** That cannot be tested here: its 15 recordings are not named,
-#   and its wiring is lost to us. Three of the tachycardias in its Table 1 are not fast.
-# - **Does it hold on more cases?** Its detector does, if read charitably: it is better than a coin
-#   by about as much as the paper's counts suggest. Neither of its forecasts beats persistence.
-# - **What does better?** A standard detector with a few checks finds nearly every beat. A forest
-#   that looks for a pattern and for P waves tells fibrillation from ectopy. On the paper's own
-#   question it beats the rules as we chose them, but not clearly their best reading. A forecast can
-#   gain only a little, but it can say how sure it is.
-# - Count the cases before you compare two percentages, and always score the answer that needs no
-#   model.
-#
-# ## Exercises
-#
-# **1. A one-line change.** In the cell that measures the cleaning, change `snr_db=6` to
-# `snr_db=-6`. Does removing the first mode now cost more of the QRS height, or less? Explain it
-# from the picture of the envelopes.
-#
-# **2. A neuron of your own.** Give the weights and the threshold of one neuron that fires for a
-# *slow and regular* rhythm, from the neurons "not slow" and "irregular".
-
-
-# %%
-def slow_and_regular(not_slow, irregular):
-    """Whether a weighted sum of the two inputs, each 0 or 1, reaches a threshold."""
-    return None  # your code here
-
-
-cases = np.array([0, 0, 1, 1]), np.array([0, 1, 0, 1])
-hint = "It must fire only when both inputs are 0, so both weights are negative."
-check_answer(slow_and_regular(*cases), [1, 0, 0, 0], hint)
-
-
-# %% jupyter={"source_hidden": true} mystnb={"code_prompt_hide": "Hide the solution", "code_prompt_show": "Show the solution"} tags=["solution", "hide-cell"]
-def slow_and_regular(not_slow, irregular):
-    """Whether a weighted sum of the two inputs, each 0 or 1, reaches a threshold."""
-    return -1 * not_slow + -1 * irregular >= 0
-
-
-check_answer(slow_and_regular(*cases), [1, 0, 0, 0], hint)
-
-# %% [markdown]
-# **3. How many cases would it take?** Suppose that the two forecasts really are right 13 and 12
-# times in 15. With $n$ separate cases for each, the difference between the two shares has a
-# standard error of $\sqrt{(p_1 (1 - p_1) + p_2 (1 - p_2)) / n}$. A study has a good chance, four in
-# five, of finding a difference that is 2.8 standard errors large. Find $n$.
-
-
-# %%
-def cases_needed(p1, p2):
-    """The smallest whole n for which p1 - p2 is 2.8 standard errors or more."""
-    return None  # your code here
-
-
-hint = "Set the difference equal to 2.8 standard errors, solve for n, and round up."
-check_answer(cases_needed(13 / 15, 12 / 15), 487, hint)
-
-
-# %% jupyter={"source_hidden": true} mystnb={"code_prompt_hide": "Hide the solution", "code_prompt_show": "Show the solution"} tags=["solution", "hide-cell"]
-def cases_needed(p1, p2):
-    """The smallest whole n for which p1 - p2 is 2.8 standard errors or more."""
-    return np.ceil((p1 * (1 - p1) + p2 * (1 - p2)) * (2.8 / (p1 - p2)) ** 2)
-
-
-check_answer(cases_needed(13 / 15, 12 / 15), 487, hint)
-
-# %% [markdown]
-# **4. The second mode.** Using `envelopes`, write a function that sifts a signal a given number of
-# times. Then get the second mode of `noisy`, with three sifts for each mode.
-
-
-# %%
-def second_mode(signal, sifts=3):
-    """Sift out the first mode, subtract it, and sift what is left."""
-    return None  # your code here
-
-
-two_tones = np.sin(2 * np.pi * np.arange(2000) / 11.3) + np.sin(2 * np.pi * np.arange(2000) / 97)
-mine, slow_tone = second_mode(two_tones), np.sin(2 * np.pi * np.arange(500, 1500) / 97)
-hint = "The second mode of two tones should be the slower one. Sift `signal - first`, not `first`."
-check_answer(mine if mine is None else mine[500:1500], slow_tone, hint, tolerance=0.05)
-
-
-# %% jupyter={"source_hidden": true} mystnb={"code_prompt_hide": "Hide the solution", "code_prompt_show": "Show the solution"} tags=["solution", "hide-cell"]
-def second_mode(signal, sifts=3):
-    """Sift out the first mode, subtract it, and sift what is left."""
-
-    def sift(h):
-        for _ in range(sifts):
-            h = h - np.mean(envelopes(h), axis=0)
-        return h
-
-    return sift(signal - sift(signal))
-
-
-check_answer(second_mode(two_tones)[500:1500], slow_tone, hint, tolerance=0.05)
-
-# %% [markdown]
-# **5. An open question.** The network can say exactly why it gave a class, and the forest cannot.
-# Could you keep that, and still tell fibrillation from ectopy? Choose an eighth parameter from
-# `features`, give it a threshold, and rewire the network. On which people would you choose the
-# threshold, and on which would you test it?
 
 # %% jupyter={"source_hidden": true} tags=["remove-input"]
 from ecglib.models.forest import to_nodes

@@ -10,36 +10,33 @@
 # ---
 
 # %% [markdown]
-# # Twelve leads, and a new hospital
+# # Report: twelve leads, and a new hospital
 #
-# The ECG of a clinic has twelve leads and lasts ten seconds. A doctor reads it and writes a *list*:
-# a rhythm, perhaps a blocked bundle, perhaps an odd T wave. In 2020, PhysioNet's Challenge asked
-# for programs that write such lists, and tested them on recordings that no team had seen.
+# [Sallem, Ghrissi, Saadaoui and Zarzoso (2020)](../manual/references.md#papers) entered a
+# convolutional network, VGG-ECG, in PhysioNet's Challenge of 2020, which asked for a list of
+# diagnoses for each 12-lead ECG. It did well on the hidden recordings from sources that it knew.
+# But the hidden test also had a hospital that was not in the training data, and that pulled its
+# overall score below that of calling everyone normal. The authors reported this openly, which makes
+# theirs a valuable paper to learn from. That hospital's recordings are not public, so we take our
+# rebuild to other new hospitals.
 #
-# [Sallem, Ghrissi, Saadaoui and Zarzoso (2020)](../manual/references.md#papers) entered a convolutional
-# network, VGG-ECG. It did well on the hidden recordings from sources that it knew. But the hidden test
-# also had a hospital that was not in the training data, and that pulled its overall score below that
-# of calling everyone normal. The authors reported this openly, which makes theirs a valuable paper to
-# learn from. That hospital's recordings are not public. So we rebuild the network, take it to other
-# new hospitals, find out what goes wrong at one of them, and mend what we can.
+# This page is the record of our replication. Three lessons explain [the
+# method](../lessons/15_twelve_lead_method.ipynb), [the test](../lessons/16_twelve_lead_test.ipynb)
+# and [what does better](../lessons/17_twelve_lead_better.ipynb).
+
+# %% [markdown]
+# ## Findings
 #
-# **You will learn to**
-#
-# - train and score a model when each recording has several labels;
-# - take a fall in score apart into signals, patients and labelling habits;
-# - measure rate, intervals and axis, and use them beside a network;
-# - choose the outputs that are the best bet, and see which leads drove them.
-#
-# **Before you start:** read [Reading an ECG](../lessons/01_reading_an_ecg.ipynb) and [Testing on new
-# people](../lessons/02_testing_on_new_people.ipynb). [The chapter on RR intervals](heart_failure_rr.ipynb)
-# introduces convolutions, epochs and dropout.
-#
-# **Time:** about two and a half hours to read and try. The code runs in about a minute on two cores.
-#
-# The networks behind the main figures are [stored](../manual/networks.md), at the paper's full
-# width. This page asks them about a sample of the recordings, and leaves out the long comparisons. Each
-# table also shows the **recorded reference run** of this same notebook. Our conclusions rest on
-# that run.
+# - **Can we get the paper's number?** Yes, on one source. We also see that 100 Hz beats 50. The
+#   size
+#   of that gap, and its gain from padding, we could not test.
+# - **Does it hold for new people?** At the same hospital, yes. Our copy, trained on one hospital
+#   where theirs had several, falls at Chapman, mostly because the same heart gets another name
+#   there.
+# - **What does better?** Betting on more than one way of naming a rhythm helps the paper's network
+#   as
+#   much as ours, at two new hospitals of three. Measuring what a doctor measures adds a little
+#   more.
 
 # %% tags=["parameters"]
 profile = "quick"
@@ -63,13 +60,22 @@ resume = False  # keep each trained network in the cache
 import numpy as np
 import pandas as pd
 
-from ecglib.data.diagnoses import CLASSES, CODES, CPSC, SCORED, encode, weights
+from ecglib.data.diagnoses import CLASSES, CODES, CPSC, SCORED, encode
 from ecglib.data.papers import paper_figures
-from ecglib.notebook import check_answer, explore, say, show, show_table, start
+from ecglib.notebook import say, show, show_table, start
 from ecglib.papers.sallem import plots as lead_plots
 
-run = start("twelve_lead", profile, data)
+run = start("twelve_lead", profile, data, settings=globals())
 reference, paper = run.reference, paper_figures("twelve_lead")
+run.findings(
+    alt="The paper's score is reached, and holds for new people. Our model is a little ahead on each of three test sets"
+)
+
+# %% [markdown]
+# The networks behind the main figures are [stored](../manual/networks.md), at the paper's full
+# width. To be fast, this page asks them about a sample of the recordings, and leaves out the long
+# comparisons. Each table also shows the **recorded reference run** of this same notebook. Our
+# conclusions rest on that run.
 
 # %% [markdown]
 # ## The data
@@ -92,7 +98,7 @@ reference, paper = run.reference, paper_figures("twelve_lead")
 
 # %%
 from ecglib.data.cohorts import twelve_lead_cohort
-from ecglib.papers.sallem.recordings import load_recordings, to_length
+from ecglib.papers.sallem.recordings import load_recordings
 
 parts, damaged = {}, {}
 for name, (database, records) in twelve_lead_cohort(thinned, "ptb-xl").items():
@@ -136,32 +142,9 @@ say(
 )
 
 # %% [markdown]
-# Each lead looks at the heart from its own direction. The six **limb leads** (I, II, III, aVR, aVL,
-# aVF) look at it in the plane of the chest wall, and the six **chest leads** (V1 to V6) from the
-# front round to the left side.
-
-
-# %%
-def first_with(name):
-    """Fold 9's first recording with a diagnosis, among those that every profile loads."""
-    shared = parts["fold9"].table["record"].str[-7:].isin(twelve_lead_cohort(True)["fold9"][1])
-    return parts["fold9"].signals(
-        [np.argmax(shared & parts["fold9"].labels[:, CLASSES.index(name)])]
-    )[0]
-
-
-examples = {SCORED[name][0]: first_with(name)[:256] for name in ("NSR", "RBBB", "AF")}
-show(
-    lead_plots.twelve(examples, fs=100),
-    "The start of three recordings.",
-    alt="Twelve traces for each: narrow even beats; wide beats with a late spike in V1; uneven beats",
-)
-
-# %% [markdown]
 # A diagnosis is written as a number from SNOMED CT, a medical vocabulary. The Challenge scores 27
-# of them, and counts three pairs as the same, which leaves 24 classes. Other codes are ignored. So
-# the labels are a table of True and False, with a column for each class and any number of Trues in
-# a row. This is **multi-label** learning.
+# of them, and counts three pairs as the same, which leaves 24 classes. Other codes are ignored.
+# [The first lesson](../lessons/15_twelve_lead_method.ipynb) explains the diagnoses.
 
 # %% jupyter={"source_hidden": true} tags=["remove-input"]
 shares = {
@@ -179,135 +162,41 @@ say(
 )
 
 # %% [markdown]
-# ## The method, step by step
+# ## The method
 #
-# ### One length for all
+# The paper keeps the first 3,000 samples at 100 Hz, and fills a shorter recording with zeros.
+# Nearly all our recordings last 10 s, so two thirds of that would be zeros. To save that work, the
+# stored networks get 10 s. Where we compare rates, we pad as the paper does.
 #
-# A batch is an array, so its recordings must have one length. The paper keeps the first 3,000
-# samples at 100 Hz, and fills a shorter recording with zeros. It also tries repeating the
-# recording. We cut one short to see both.
-
-# %%
-from ecglib.plots import ecg as ecg_plots
-
-short = first_with("NSR")[:430]
-padded = np.vstack([short, np.zeros((1000 - len(short), 12))])
-repeated = np.tile(short, (3, 1))[:1000]
-assert np.array_equal(padded, to_length(short, 1000))
-assert np.array_equal(repeated, to_length(short, 1000, repeat=True))
-
-# %% jupyter={"source_hidden": true} tags=["remove-input"]
-show(
-    ecg_plots.traces({"padded": padded[:, 1], "repeated": repeated[:, 1]}, 100, seconds=10),
-    "Lead II. Padding looks like a heart that has stopped. Repeating makes a false interval at each seam.",
-    alt="A trace that turns into a flat line after four seconds, and one that starts again",
-)
-
-# %% [markdown]
-# Nearly all our recordings last 10 s, so two thirds of 3,000 samples would be zeros. To save that
-# work, the stored networks get 10 s. Where we compare rates, we pad as the paper does.
+# VGG-ECG has thirteen convolutions of 64 to 256 filters, each three samples long, in five blocks.
+# After each block, pairs of samples are averaged. The paper does not give the last step; we average
+# over time, and end with a sigmoid for each class.
 #
-# ### The network
-#
-# VGG-ECG has thirteen convolutions, each three samples long, in five blocks. After each block,
-# pairs of samples are averaged. The paper does not give the last step; we average over time, and
-# end with one output for each class.
-#
-# With one label to a recording, the outputs would share a total of 1. Here each has a **sigmoid**
-# of its own, $p = 1 / (1 + e^{-z})$, and answers its own yes-or-no question. The loss is their mean
-# **binary cross-entropy**, where $y$ is 1 if the recording has the label:
-#
-# $$-\,y \log p - (1 - y) \log (1 - p).$$
-
-# %%
-import keras
-from keras import layers
-
-from ecglib.papers.sallem.network import VggEcg, build_vgg
-
-stack = [keras.Input((3000, 12))]
-for filters, count in [(64, 2), (128, 2), (256, 3), (256, 3), (256, 3)]:
-    stack += [layers.Conv1D(filters, 3, padding="same", activation="relu") for _ in range(count)]
-    stack += [layers.AveragePooling1D(2)]
-stack += [layers.GlobalAveragePooling1D(), layers.Dropout(0.3), layers.Dense(24, "sigmoid")]
-written_out = keras.Sequential(stack)
-
-# %%
-library, one = build_vgg(), to_length(short, 3000)[np.newaxis]
-written_out.set_weights(library.get_weights())
-assert np.allclose(written_out.predict_on_batch(one), library.predict_on_batch(one), atol=1e-5)
-say(f"At full width, it has {library.count_params():,} weights.")
-
-# %% [markdown]
-# Training uses Adam at a rate of 0.001. It stops when the loss on held-out recordings has not fallen
+# Training uses Adam at a rate of 0.001. It stops when the loss on held-out recordings has not
+# fallen
 # for five epochs, and goes back to its best weights. A class is put out when its probability is
 # above 0.2.
 #
 # Two such networks were trained at **full width** until that rule ended them, and the main figures
-# are theirs. The comparisons of rates and variants need many more, so those use **narrow** networks,
+# are theirs. The comparisons of rates and variants need many more, so those use **narrow**
+# networks,
 # with an eighth of the filters.
 #
 # ### The scores
 #
-# Take three recordings, and what a model said of them.
-
-# %%
-truth = [["NSR"], ["AF", "RBBB"], ["SB"]]
-answers = [["NSR"], ["AF"], ["NSR", "SB"]]
-y, said = encode(truth), encode(answers)
-used = y.any(axis=0)
-
-# %% [markdown]
-# The Challenge's first phase counted each class's true positives, false positives and false
-# negatives, and made a miss cost more than a false alarm:
+# The official score gives part credit for a diagnosis that is near the true one. A recording's
+# credit is divided by the number of classes in either list, and the total is scaled so that
+# **always saying sinus rhythm scores 0**, and perfection 1. The paper's formula leaves out both
+# steps. Saying all 24 classes can earn far more than 0, so that answer stands beside our scores as
+# the trivial baseline.
+#
+# The Challenge's first phase ranked entries by the geometric mean of two other scores, each
+# averaged over the classes. A recording with two labels gives half a count to each.
 #
 # $$F_2 = \frac{5\,TP}{5\,TP + FP + 4\,FN}, \qquad G_2 = \frac{TP}{TP + FP + 2\,FN}.$$
-#
-# Both are averaged over the classes, and entries were ranked by their geometric mean,
-# $\sqrt{F_2 G_2}$. A recording with two labels gives half a count to each.
-
-# %%
-from ecglib.papers.sallem import challenge_scores
-
-share = 1 / y.sum(axis=1)
-tp, fp, fn = (share @ cases[:, used] for cases in (y & said, ~y & said, y & ~said))
-f2, g2 = np.mean(5 * tp / (5 * tp + fp + 4 * fn)), np.mean(tp / (tp + fp + 2 * fn))
-assert np.isclose(np.sqrt(f2 * g2), challenge_scores.beta_scores(y, said, [1, 2, 3])["gm"].value)
-say(f"F2 is {f2:.3f}, G2 is {g2:.3f}, and their geometric mean is {np.sqrt(f2 * g2):.3f}.")
-
-# %% [markdown]
-# The official score gives part credit. Cardiologists set a weight $w_{ij}$ for saying $j$ of a
-# recording that has $i$: 1 if they are the same, and less the more the two differ in risk and
-# treatment.
-
-# %%
-w = pd.DataFrame(weights(), CLASSES, CLASSES)
-show_table(w.loc[used, used], "Some of the Challenge's weights.")
-
-# %% [markdown]
-# A recording earns the weights of all pairs of a label and an output, divided by the number of
-# classes in *either* list. Without that division, saying everything would win. The total is then
-# scaled so that **always saying sinus rhythm scores 0**, and perfection 1. The paper's formula
-# leaves out both steps. The scale does not make every blind answer worth 0: saying all 24 classes
-# can earn far more, so that answer stands beside our scores as the trivial baseline.
-
-# %%
-from ecglib import challenge_score
-
-
-def earned(labels, outputs):
-    pairs = zip(labels, outputs, strict=True)
-    return sum(w.loc[has, says].to_numpy().sum() / len({*has, *says}) for has, says in pairs)
-
-
-ours, idle, perfect = (earned(truth, lists) for lists in (answers, [["NSR"]] * 3, truth))
-assert np.isclose((ours - idle) / (perfect - idle), challenge_score(truth, answers))
 
 # %% jupyter={"source_hidden": true} tags=["remove-input"]
 say(
-    f"The model earns {ours:.3f}, always saying sinus rhythm {idle:.3f}, and perfection "
-    f"{perfect:.3f}. So the score is {challenge_score(truth, answers):.3f}. A model that "
-    "earns less than the idle answer scores below zero.\n\n"
     f"VGG-ECG scored {paper['challenge']['validation']} in the Challenge's validation, and "
     f"{paper['challenge']['hidden_test']} on its hidden test. By the Challenge's own tables, "
     f"that was {paper['official']['by_source'][0]} and {paper['official']['by_source'][1]} on "
@@ -320,12 +209,16 @@ say(
 # ## The paper's protocol
 #
 # The paper takes the recordings that have a scored label, trains on three quarters, and holds out
-# the rest to stop the training. It picks the rate and the threshold on a "test set" that it does not
+# the rest to stop the training. It picks the rate and the threshold on a "test set" that it does
+# not
 # define. We take that to be the same quarter, and draw it at random from the recordings of PTB-XL
 # that are not kept for our own tests.
 
-
 # %%
+from ecglib.papers.sallem import challenge_scores
+from ecglib.papers.sallem.network import VggEcg
+
+
 def scored(part):
     return part[part.labels.any(axis=1)]
 
@@ -414,28 +307,11 @@ say(
 )
 
 # %% [markdown]
-# Move the threshold, and watch what the network says.
-
-
-# %%
-def draw_threshold(threshold=0.2):
-    said = of_quarter > threshold
-    both = {"labelled": y_quarter.mean(axis=0), "said": said.mean(axis=0)}
-    both = {title: dict(zip(CLASSES, 100 * share, strict=True)) for title, share in both.items()}
-    show(
-        lead_plots.by_class(both, "share of recordings (%)", ylim=(-3, 103)),
-        f"This page's recordings at a threshold of {threshold:.2f}, where the score is {challenge_scores.score(y_quarter, said):.2f}.",
-        alt="For each class, how often it is a label and how often it is said; several are said more often than they occur",
-    )
-
-
-explore(draw_threshold, threshold=(0.02, 0.9, 0.02))
-
-# %% [markdown]
 # ### The rate
 #
 # The paper's Table 1 has a far lower score at 50 Hz than at 100. Its input is always 3,000 samples,
-# so the rate also decides how much of it is padding: five sixths of a ten-second recording at 50 Hz,
+# so the rate also decides how much of it is padding: five sixths of a ten-second recording at 50
+# Hz,
 # two thirds at 100, and half at 150. We train narrow networks on the input as printed, and again
 # without the padding.
 
@@ -553,7 +429,8 @@ say(
 # %% [markdown]
 # ## New people, and a new hospital
 #
-# Now the three jobs go to different people. The second stored network learned from folds 1 to 4, and
+# Now the three jobs go to different people. The second stored network learned from folds 1 to 4,
+# and
 # was stopped by fold 9. We test it on the rest.
 #
 # One class needs care. PTB-XL marks early ventricular beats with a code that the Challenge does not
@@ -562,6 +439,9 @@ say(
 # for all models alike.
 
 # %%
+from ecglib.papers.sallem import hospital_shift
+
+places = {"fold10": "PTB-XL 10", "chapman": "Chapman", "other": "CPSC, Georgia"}
 train, watch = scored(parts["train"]), scored(parts["fold9"])
 y_train = encode(train.table["codes"], LEARNED)
 tests = {name: parts[name] for name in ("fold9", "fold10", "chapman", "other")}
@@ -573,9 +453,6 @@ outputs = {"full": {part: of_full[part] > 0.2 for part in tests}}
 outputs["all_classes"] = {part: np.ones_like(labels[part]) for part in tests}
 
 # %% jupyter={"source_hidden": true} tags=["remove-input"]
-from ecglib.papers.sallem import hospital_shift
-
-places = {part: titles[part] for part in ("fold10", "chapman", "other")}
 sources = {part: (part, slice(None)) for part in places} | {
     name: ("other", tests["other"].table["record"].str.contains(pattern).to_numpy())
     for name, pattern in (("cpsc", "[AQ]\\d+$"), ("georgia", "E\\d+$"))
@@ -680,43 +557,26 @@ say(
 # ### What a reader measures
 #
 # To see what differs between the hospitals, we need a yardstick that neither set of labellers made.
-# Some diagnoses are *defined* by a measurement, so we measure. We find the beats, line them up, and
-# take their median, which cancels noise and odd beats. Its QRS complex starts and ends where the
-# twelve leads together start and stop moving fast.
+# Some diagnoses are *defined* by a measurement, so we measure the rate, the axis, the intervals and
+# the heights of the waves on each recording's median beat. [The third
+# lesson](../lessons/17_twelve_lead_better.ipynb) shows how.
 
 # %%
-from ecglib.signal.waves import axis_degrees, typical_beat
-
-beat = typical_beat(first_with("NSR"), fs=100)
-show(
-    lead_plots.landmarks(beat),
-    "A median beat in twelve leads. The PR interval runs from the first line to the second, and the QT interval from the second to the last.",
-    alt="Twelve overlaid beats, with lines at the start of P, both ends of the QRS complex and the end of T",
-)
-
-# %% [markdown]
-# The heart's **axis** is the direction in which the QRS complex points, seen from the front. Lead I
-# looks to the patient's left (0°) and aVF to the feet (90°), so the areas under the complex in
-# those two are its coordinates. An axis above the horizontal by more than 30° is *left axis
-# deviation*.
-
-# %%
-qrs = beat.median_mv[beat.onset : beat.offset]
-left, down = qrs[:, 0].sum(), qrs[:, 5].sum() * 2 / np.sqrt(3)  # aVF has a smaller scale
-assert np.isclose(np.degrees(np.arctan2(down, left)), axis_degrees(qrs))
-
 measured = {name: part.measured() for name, part in (tests | {"train": train}).items()}
 
 # %% [markdown]
 # ### How good is the yardstick?
 #
-# In the [Lobachevsky database](../manual/references.md#data), `ludb`, cardiologists marked where each
+# In the [Lobachevsky database](../manual/references.md#data), `ludb`, cardiologists marked where
+# each
 # wave starts and ends in each lead. As the truth we take the median over the beats, from the 10th
 # percentile of the leads' starts to the 90th of their ends.
 #
-# The library has two sets of landmarks. The models' features use the plain ones drawn above.
-# `measure_waves`, whose figures [a report](../manual/report.md) shows, has finer ones, which were tuned on
-# the odd-numbered records. We score both on the even-numbered ones, beside NeuroKit2. That marks one
+# The library has two sets of landmarks. The models' features use plain ones.
+# `measure_waves`, whose figures [a report](../manual/report.md) shows, has finer ones, which were
+# tuned on
+# the odd-numbered records. We score both on the even-numbered ones, beside NeuroKit2. That marks
+# one
 # lead at a time, so we take its median lead. We also give it what we gave our own: for each
 # interval, the odd records choose between two of its methods and between the median and nearly the
 # longest lead, and its bias on them is taken off.
@@ -816,7 +676,8 @@ show(
 # PTB-XL also calls the axis deviated well before −30°. Neither hospital is wrong. But a network
 # that has learned one's habits is marked wrong at the other.
 #
-# Not every such habit is a doctor's. The Challenge made its label "sinus rhythm" from two of PTB-XL's
+# Not every such habit is a doctor's. The Challenge made its label "sinus rhythm" from two of
+# PTB-XL's
 # statements: the rhythm `SR`, and the verdict `NORM`, a normal ECG.
 
 # %% jupyter={"source_hidden": true} tags=["remove-input"]
@@ -842,7 +703,8 @@ say(
 # We walk from fold 10 to Chapman in steps, and score the same network after each.
 #
 # 1. **Labelling habits.** Keep fold 10's recordings, but label their rate and axis as Chapman does,
-#    with one name for a sinus rhythm and the textbook's limits. Drop the classes that Chapman never uses.
+#    with one name for a sinus rhythm and the textbook's limits. Drop the classes that Chapman never
+#    uses.
 # 2. **Prevalence.** Give those recordings weights, so that each class is as common as in Chapman.
 # 3. **Signals.** From the other end: filter Chapman's recordings so that their typical spectrum is
 #    PTB-XL's, lead by lead. That evens out the recorders' gain and filters.
@@ -914,6 +776,7 @@ say(
     f"{reference['drop.effective_recordings'].value:.0f} recordings."
 )
 
+
 # %% [markdown]
 # ## Doing better
 #
@@ -965,12 +828,15 @@ chances = {"trees": dict(zip(tests, np.split(answers, ends), strict=True))}
 #   faster.
 # - **Attention.** Its mean over time is weighted, by weights that it learns to give each moment.
 #
-# It has smaller advantages too, which VGG-ECG lacks: a band-pass filter, a learning rate that rises and
-# falls, weight decay, outputs that start at each class's share, a maximum over time beside the mean,
+# It has smaller advantages too, which VGG-ECG lacks: a band-pass filter, a learning rate that rises
+# and
+# falls, weight decay, outputs that start at each class's share, a maximum over time beside the
+# mean,
 # and now and then a chest lead blanked in training.
 #
 # Two copies are stored, which learned from the same recordings and labels as VGG-ECG. Each is asked
-# about four crops of a recording. We then average their probabilities with the trees', since the two make different mistakes.
+# about four crops of a recording. We then average their probabilities with the trees', since the
+# two make different mistakes.
 
 # %%
 networks = [run.network(f"twelve_lead.ours.{n}") for n in range(OUR_NETWORKS)]
@@ -986,22 +852,15 @@ run.rehearse("twelve_lead.ours.0")
 # ### The best bet
 #
 # A threshold ignores how the score is made. We can do better: draw many imaginary lists of labels
-# from a recording's probabilities, and choose the outputs that earn most over them. Here is the
-# idea, for a slow sinus rhythm. We do not know who will label it. Say that half of all labellers
-# call it sinus rhythm, and half call it bradycardia.
-
-# %%
-imagined = [["NSR"], ["SB"]]
-for bet in (["NSR"], ["SB"], ["NSR", "SB"]):
-    print(f"saying {' and '.join(bet):<10} earns {earned(imagined, [bet, bet]) / 2:.3f} on average")
-
-# %% [markdown]
-# Saying both is the best bet, and it is also true. `decide` does this for all the classes. Its
+# from a recording's probabilities, and choose the outputs that earn most over them. If half of all
+# labellers call a slow rhythm sinus rhythm, and half bradycardia, the best bet is to say both.
+# `decide` does this for all the classes. Its
 # argument `textbook` is the share of draws in which it labels the rate and the axis by the
 # textbook; in the others it keeps the habits that it learned from PTB-XL.
 #
 # That way of labelling is the textbook's, but it is also **Chapman's own convention**, and we knew
-# as much when we wrote the rule. So its gain at Chapman is no surprise, and CPSC and Georgia are the
+# as much when we wrote the rule. So its gain at Chapman is no surprise, and CPSC and Georgia are
+# the
 # better test of it. A model cannot know who will label a recording, so our headline uses **one rule
 # for every hospital**: a share of a half, which we call the *hedge*.
 #
@@ -1009,7 +868,7 @@ for bet in (["NSR"], ["SB"], ["NSR", "SB"]):
 # can tell what the better probabilities add from what the rule adds.
 #
 # Last, we fit a small network on the measurements alone. It is the one that [`ecgbook
-# report`](../lessons/03_your_own_recording.ipynb) ships, because it needs no Keras.
+# report`](../lessons/18_your_own_recording.ipynb) ships, because it needs no Keras.
 
 # %%
 small = small_network(measured["train"], y_train, seed)
@@ -1159,7 +1018,8 @@ show(
 # %% [markdown]
 # By AUC, both models rank most rhythms and blocked bundles well at both hospitals. Ours is ahead on
 # early atrial beats (PAC) and sinus arrhythmia (SA), which show in the timing of beats, and on low
-# voltage. VGG-ECG is ahead on paced rhythm (PR) in fold 10, and on left bundle branch block at Chapman.
+# voltage. VGG-ECG is ahead on paced rhythm (PR) in fold 10, and on left bundle branch block at
+# Chapman.
 # A good rank does not make a good list: as the table shows, our model finds no long QT at all.
 #
 # Both models are well calibrated at home, and neither is elsewhere. Away from PTB-XL, a probability
@@ -1183,6 +1043,14 @@ say(
 from ecglib.papers.sallem.our_network import cleaned
 
 network = networks[0].network_
+
+
+def first_with(name):
+    """Fold 9's first recording with a diagnosis, among those that every profile loads."""
+    shared = parts["fold9"].table["record"].str[-7:].isin(twelve_lead_cohort(True)["fold9"][1])
+    return parts["fold9"].signals(
+        [np.argmax(shared & parts["fold9"].labels[:, CLASSES.index(name)])]
+    )[0]
 
 
 def occlusion(crop, name):
@@ -1210,7 +1078,8 @@ show(
 )
 
 # %% [markdown]
-# For a right bundle branch block, the network looks at the complexes of V1 and V6, as a doctor does,
+# For a right bundle branch block, the network looks at the complexes of V1 and V6, as a doctor
+# does,
 # and at a stretch after one beat. For
 # the axis, it looks at the complexes of III and aVL. The third map is scattered, and only some of
 # its patches lie on a T wave. A map shows what a network used, and not that it was right to.
@@ -1218,7 +1087,8 @@ show(
 # %% [markdown]
 # ## How often the tests were seen
 #
-# `quick` runs score a part of every test again, and nothing is chosen by them. "Once" counts designs:
+# `quick` runs and the lessons score parts of the tests again, and nothing is chosen by them. "Once"
+# counts designs:
 # a run that repeats an unchanged design is not counted. These sets are not the Challenge's hidden
 # test, so our scores cannot be ranked among its teams.
 #
@@ -1229,7 +1099,8 @@ show(
 # | Our features, trees and networks | about 25 variants, all on fold 9 | twice, before and after they learned PVC. That change was made with their failure on Chapman's PVC in view, and VGG-ECG got it too |
 # | The rule that hedges | the knowledge that sinus rhythm is a rare label at Chapman, so that hospital is a kinder test than one of which we knew nothing | with three shares, on every set. The half was fixed before any test was scored |
 # | `measure_waves` | the odd records of `ludb`, after the errors of the plain landmarks on all its records were known | once on the even records |
-#
+
+# %% [markdown]
 # ## Assumptions and departures
 #
 # | Point | The paper | This chapter |
@@ -1248,76 +1119,6 @@ show(
 # | Low-pass, normalisation | not described | 30 Hz; each lead of each recording to a z-score |
 # | Future work | augmentation, LSTM and attention | the first and the last; we tried no recurrent layer |
 # | Odd records | not described | a missing limb lead is computed from I and II, and a gap of up to 50 ms is bridged; [any other fault](../manual/api.md#many-12-lead-records) is named, and the record skipped |
-#
-# ## Take-aways
-#
-# - **Can we get the paper's number?** Yes, on one source. We also see that 100 Hz beats 50. The size
-#   of that gap, and its gain from padding, we could not test.
-# - **Does it hold for new people?** At the same hospital, yes. Our copy, trained on one hospital
-#   where theirs had several, falls at Chapman, mostly because the same heart gets another name there.
-# - **What does better?** Betting on more than one way of naming a rhythm helps the paper's network as
-#   much as ours, at two new hospitals of three. Measuring what a doctor measures adds a little more.
-# - A label is something that a person wrote. Before you blame the signal, plot each label against
-#   what defines it.
-#
-# ## Exercises
-#
-# **1. A one-line change.** Where `textbook` is set, make it 0.25, and run the cells from there
-# to the next tables. Which scores move, and why do the AUCs not?
-#
-# **2. Saying everything.** The score forgives false alarms. What does it give to a model that says
-# all 24 classes of every recording? Use `challenge_scores.score`, which takes two tables of True and
-# False.
-
-
-# %%
-def score_of_everything(y):
-    """The score of outputs that are all True."""
-    return None  # your code here
-
-
-expected = challenge_score(truth, [[codes[0] for codes in CODES.values()]] * 3)
-hint = "np.ones_like(y) has the shape of y, and is True everywhere. The labels come first."
-check_answer(score_of_everything(encode(truth)), expected, hint)
-
-
-# %% jupyter={"source_hidden": true} mystnb={"code_prompt_hide": "Hide the solution", "code_prompt_show": "Show the solution"} tags=["solution", "hide-cell"]
-def score_of_everything(y):
-    """The score of outputs that are all True."""
-    return challenge_scores.score(y, np.ones_like(y))
-
-
-check_answer(score_of_everything(encode(truth)), expected, hint)
-
-# %% [markdown]
-# **3. A hospital's own line.** Given rates and whether each has the label "sinus bradycardia", find
-# the whole number from 40 to 70 for which "rate below it" is right most often. Then try it on
-# `measured[part]["rhythm.rate_bpm"]` and `labels[part][:, CLASSES.index("SB")]` for both hospitals.
-
-
-# %%
-def best_line(rate_bpm, labelled):
-    """The lowest of the best limits."""
-    return None  # your code here
-
-
-rates = np.arange(40.5, 80)
-hint = "For each limit, take the mean of (rate_bpm < limit) == labelled."
-check_answer(best_line(rates, rates < 52), 52, hint)
-
-
-# %% jupyter={"source_hidden": true} mystnb={"code_prompt_hide": "Hide the solution", "code_prompt_show": "Show the solution"} tags=["solution", "hide-cell"]
-def best_line(rate_bpm, labelled):
-    """The lowest of the best limits."""
-    return max(range(40, 71), key=lambda limit: np.mean((rate_bpm < limit) == labelled))
-
-
-check_answer(best_line(rates, rates < 52), 52, hint)
-
-# %% [markdown]
-# **4. An open question.** A new hospital offers to label 100 recordings for you. Which would you
-# ask for, and what would you fit with them: the network, the thresholds, or only the textbook's
-# share? How would you then test the result?
 
 # %% jupyter={"source_hidden": true} tags=["remove-input"]
 run.finish(
