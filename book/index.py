@@ -71,7 +71,7 @@ show(
 # | [Rhythms, by rules and by learning](reports/rhythm_emd.ipynb) | Abdou et al.: empirical mode decomposition, beat detection, forecasts, and what fifteen cases can show |
 # | [Twelve leads, and a new hospital](reports/twelve_lead.ipynb) | Sallem et al.: several labels at once, and why a model fails elsewhere |
 # | [Head to head](reports/head_to_head.ipynb) | the five representations on one task, with paired intervals |
-# | [Your own recording](lessons/03_your_own_recording.ipynb) | what the models say of your watch's ECG, and how far to trust them |
+# | [Your own recording](lessons/18_your_own_recording.ipynb) | what the models say of your watch's ECG, and how far to trust them |
 #
 # Each chapter is a notebook. In JupyterLab, press Shift+Enter to run a cell, move the sliders, and
 # fill the gaps in the exercises, which mark themselves. Cells that only fill a table, and any
