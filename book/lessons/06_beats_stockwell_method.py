@@ -96,7 +96,7 @@ lesson.check_solution(bell)
 # %%
 from scipy.stats import norm  # norm.pdf is the bell
 
-fs, beat = 360, X[y == "N"][3]
+fs, beat = 360, X[y == "N"][5]
 tau = np.arange(400) / fs
 figure = plots.one_pixel(beat, norm.pdf(tau, tau[200], 0.1), np.exp(-2j * np.pi * 10 * tau))
 show(
@@ -216,8 +216,8 @@ show(
 
 # %% [markdown]
 # The STFT smears the spike sideways. Stockwell's picture narrows towards the top, where its window
-# is short. In every column, the N beat reaches higher than the V beat. Does that hold for all of
-# this person's beats? We take the mean frequency at the R peak.
+# is short. Under all three windows, the N beat reaches higher frequencies than the V beat. Does
+# that hold for all of this person's beats? We take the mean frequency at the R peak.
 
 # %%
 at_peak = beat_images(X, fs, "stockwell")[:, :, 15]

@@ -134,7 +134,7 @@ def draw_beat(beat_number=0):
     figure = plots.images({"N": beat[0]}, titled)
     show(
         figure,
-        "One beat, and four answers.",
+        "One beat, under each class's window.",
         alt="Four pictures of the same beat get different classes",
     )
 

@@ -121,7 +121,8 @@ explore(draw_pace, beats=(5, 301, 4), percentile=(10, 90, 10))
 
 
 # %% [markdown]
-# A longer stretch and a higher percentile both help. We shall use the dashed line.
+# A longer stretch and a higher percentile both help. We shall use the dashed line. It rides over
+# the short runs, though it still gives way in the longest one.
 
 # %% [markdown]
 # ## Odd for whom?

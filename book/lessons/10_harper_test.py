@@ -128,17 +128,9 @@ def keep_band(mv, low_hz, high_hz):
 # %%
 def draw_band(low_hz=45):
     one = windows.mv[y == "CHF"][:1]
-    two = {
-        "as recorded": keep_band(one, 0.1, 64)[0],
-        f"above {low_hz} Hz": keep_band(one, low_hz, 64)[0],
-    }
-    figure = simple.lines(
-        np.arange(384) / 128,
-        {name: mv[:384] - 12 * n for n, (name, mv) in enumerate(two.items())},
-        "time (s)",
-        "scaled voltage",
-        yticks=[],
-    )
+    whole, kept = (keep_band(one, low, 64)[0, 384:768] for low in (0.1, low_hz))
+    two = {"as recorded": whole, f"above {low_hz} Hz": kept - 10}  # moved down, to be seen
+    figure = simple.lines(np.arange(384) / 128, two, "time (s)", "scaled voltage", yticks=[])
     show(figure, "Three seconds of a patient.", alt="Above 45 Hz, only fuzz is left")
 
 

@@ -40,7 +40,7 @@ lesson = start_lesson("rhythm_emd_method", data, seed)
 # moments. It raises the risk of a stroke, and often goes unnoticed.
 
 # %%
-fs, places = 360, {"normal": ("100", 0), "bigeminy": ("119", 155), "fibrillation": ("210", 60)}
+fs, places = 360, {"normal": ("100", 0), "bigeminy": ("119", 1328), "fibrillation": ("210", 60)}
 leads = {}
 for name, (record, start_s) in places.items():
     leads[name] = lesson.source.ecg("mitdb", record, start_s + 30).signal_mv[start_s * fs :, 0]
@@ -145,10 +145,9 @@ from scipy.ndimage import uniform_filter1d
 
 slope = np.gradient(band_pass(noisy, fs, 5, 30))
 humps = uniform_filter1d(slope**2, round(0.15 * fs))
-both = {"the noisy ECG": noisy, "humps, scaled to fit": humps / humps.max()}
-show(
-    ecg.traces(both, fs, 1, 5), "From beats to humps.", alt="One smooth hump stands under each beat"
-)
+figure = ecg.traces({"the noisy ECG": noisy, "humps": humps / humps.max()}, fs, 1, 5)
+figure.axes[1].set_ylabel("share of highest")
+show(figure, "From beats to humps.", alt="One smooth hump stands under each beat")
 
 # %% [markdown]
 # **Your turn.** Pick the humps with `find_peaks`. Ask for a `height` of 0.3 of the highest. A heart
@@ -263,7 +262,12 @@ assert lesson.simulated or said["fibrillation"] == said["bigeminy"] == "AF" != s
 # %% [markdown]
 # It finds the fibrillation, and it mistakes bigeminy for the same thing. The reason is plain to
 # see: both are irregular, and none of the seven measures asks whether the irregularity has a
-# pattern. A method that can be read is one whose mistakes can be understood.
+# pattern.
+#
+# The normal heart is not called normal either. One of its complexes was measured as thinner than
+# the limit of 0.06 s, and our wiring sends any unusual complex to the class *sinus node*. [The
+# report](../reports/rhythm_emd.ipynb#a-fair-test) tries kinder wirings. A method that can be read
+# is one whose mistakes can be understood.
 
 # %% [markdown]
 # ## Quiz

@@ -77,7 +77,7 @@ lesson.check_solution(extend_line)
 
 
 # %%
-def draw_case(case=45):
+def draw_case(case=125):
     ten, minute = past[case, :10], np.linspace(1, 11, 50)
     curves = {
         "line": np.polyval(np.polyfit(range(1, 11), ten, 1), minute),
@@ -116,11 +116,11 @@ import pandas as pd
 
 above = last - np.median(past[:, :10], axis=1)
 cases = pd.DataFrame({"above": above, "next": came - last})
-groups = cases.groupby(pd.qcut(above, 9), observed=True).mean()
+groups = cases.groupby(pd.qcut(above, 5), observed=True).mean()
 
 # %%
 labels = "last minute, less the median of ten (beats a minute)", "next change (beats a minute)"
-figure = simple.lines(groups["above"], {"mean of each ninth of the cases": groups["next"]}, *labels)
+figure = simple.lines(groups["above"], {"mean of each fifth of the cases": groups["next"]}, *labels)
 show(
     figure,
     "What follows a high or a low minute.",

@@ -104,8 +104,8 @@ found["away, with home's spectrum"] = score(away.labels, said)
 print(f"With the spectra matched, it scores {score(away.labels, said):.2f} away.")
 
 # %% [markdown]
-# The spectra were alike to begin with, and matching them hardly helps. The signals are not the main
-# cause.
+# The spectra were alike to begin with, and matching them does not bring the score back. The signals
+# are not the main cause.
 
 # %% [markdown]
 # ## Suspect 2: the patients

@@ -52,7 +52,7 @@ parts = {"home": home, "away": away}
 # %%
 from ecglib.signal.waves import axis_degrees, typical_beat
 
-beat = typical_beat(home.signals()[0], fs=100)
+beat = typical_beat(home.signals()[2], fs=100)
 show(
     plots.landmarks(beat),
     "A median beat, and its four landmarks.",
@@ -191,7 +191,7 @@ for bet in (["NSR"], ["SB"], ["NSR", "SB"]):
     )
 
 # %% [markdown]
-# Saying both earns the most, by a little, and it is also true. The library's `decide` makes such a
+# Saying both earns the most, and it is also true. The library's `decide` makes such a
 # best bet for all 24 classes. Its argument `textbook` is the share of doctors whom it expects to
 # follow the textbook's limits. It expects the rest to have the habits of PTB-XL.
 

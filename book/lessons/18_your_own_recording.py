@@ -54,7 +54,7 @@ from ecglib import read_recording
 from ecglib.report.example import example_file
 
 file = chosen_file(path)
-name = f"your file {file}" if file else "the example, which is not your heart"
+name = f"your file {file}" if file else "the example"
 recording = read_recording(file or example_file(lesson.source), fs, lead)
 print(f"Reading {name}.", *recording.notes, *recording.warnings, sep="\n")
 

@@ -14,7 +14,8 @@ def quiz_html(questions: Sequence[Mapping[str, Any]]) -> str:
     """Each choice unfolds to its verdict and its reason."""
     parts = []
     for number, question in enumerate(questions, start=1):
-        choices = [(*question["right"], True), *((*pair, False) for pair in question["wrong"])]
+        choices = [(text, reason, False) for text, reason in question["wrong"]]
+        choices.append((question["right"][0], question["right"][1], True))
         choices.sort(key=lambda choice: hashlib.sha256(choice[0].encode()).digest())  # a shuffle
         parts.append(
             f'<p style="margin:18px 0 6px"><strong>{number}. {escape(question["question"])}'

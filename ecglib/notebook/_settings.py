@@ -36,7 +36,7 @@ def _fault(name: str, value: Any, usual: Any, least: int) -> str | None:
     if not isinstance(usual, int | float):
         return None
     kinds, kind = (int, "a whole number") if isinstance(usual, int) else (int | float, "a number")
-    if isinstance(value, kinds) and least <= value <= _MOST.get(name, value):  # type: ignore[operator]
+    if isinstance(value, kinds) and least <= value <= _MOST.get(name, value):
         return None
     return f"{kind} from {least} " + (f"to {_MOST[name]}" if name in _MOST else "up")
 

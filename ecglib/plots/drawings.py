@@ -106,7 +106,7 @@ def axis_wheel(degrees: float) -> Figure:
     """The directions of the six limb leads, the normal range of the axis, and one axis."""
     figure, axes = _sheet(3.4, (-3, 3), (-1.35, 1.25))
     fan = [(0, 0), *map(_towards, np.linspace(-30, 90))]
-    axes.add_patch(Polygon(fan, facecolor=GREEN, alpha=0.2, label="normal: −30° to 90°"))
+    axes.add_patch(Polygon(np.array(fan), facecolor=GREEN, alpha=0.2, label="normal: −30° to 90°"))
     for name, angle in _LIMB_LEADS.items():
         axes.annotate("", _towards(angle), (0, 0), arrowprops=_ARROW | {"color": GREY})
         axes.text(*1.25 * _towards(angle), f"{name}\n{angle}°", ha="center", va="center")
