@@ -43,8 +43,8 @@ show(
 # al. report none, and our rebuild lacks most of their training data, so their claim is not testable
 # here. Abdou et al. train nothing, so everyone is new to their rules.
 #
-# Does anything do better? Where we could set a model of ours against the paper's on the same test, it
-# wins some contests and loses one.
+# Does anything do better? Where we could set a model of ours against the paper's on the same test,
+# it wins some contests and loses one.
 
 # %% jupyter={"source_hidden": true} tags=["remove-input"]
 show(
@@ -55,33 +55,37 @@ show(
 )
 
 # %% [markdown]
-# A linear baseline does as well as our model for Belguermi et al., parts of which were designed with one test
-# person in mind. Our lead over the rules of Abdou et al. could be chance if their reading is chosen with hindsight.
-# [The comparison](reports/comparison.ipynb) has the details, and a verdict on each claim.
+# A linear baseline does as well as our model for Belguermi et al., parts of which were designed
+# with one test person in mind. Our lead over the rules of Abdou et al. could be chance if their
+# reading is chosen with hindsight. [The comparison](reports/comparison.ipynb) has the details, and
+# a verdict on each claim.
 #
 # ## Where to start
 #
-# | Chapter | What you learn |
-# |---|---|
-# | [Reading an ECG](lessons/01_reading_an_ecg.ipynb) | waves, leads, sampling, noise, annotations and RR intervals |
-# | [Testing on new people](lessons/02_testing_on_new_people.ipynb) | how a score becomes too good, and how to repair it |
-# | [Heart failure from RR intervals](reports/heart_failure_rr.ipynb) | Botros et al.: filters, wavelets, a convolutional network and heart-rate variability |
-# | [Heartbeats as time-frequency images](reports/beats_stockwell.ipynb) | Belguermi et al.: the Stockwell transform, a network for images, and how a label can leak into one |
-# | [Heart failure from seconds of one lead](reports/harper.ipynb) | Rosa et al.: four families of features, and how to ask whether a model knows the disease or the recorder |
-# | [Rhythms, by rules and by learning](reports/rhythm_emd.ipynb) | Abdou et al.: empirical mode decomposition, beat detection, forecasts, and what fifteen cases can show |
-# | [Twelve leads, and a new hospital](reports/twelve_lead.ipynb) | Sallem et al.: several labels at once, and why a model fails elsewhere |
-# | [Head to head](reports/head_to_head.ipynb) | the five representations on one task, with paired intervals |
-# | [Your own recording](lessons/18_your_own_recording.ipynb) | what the models say of your watch's ECG, and how far to trust them |
+# Begin with two foundations: [Reading an ECG](lessons/01_reading_an_ecg.ipynb) and [Testing on new
+# people](lessons/02_testing_on_new_people.ipynb). Each paper then has three lessons of 30 to 40
+# minutes, and a report for those who want to judge the replication.
 #
-# Each chapter is a notebook. In JupyterLab, press Shift+Enter to run a cell, move the sliders, and
-# fill the gaps in the exercises, which mark themselves. Cells that only fill a table, and any
-# solutions, are folded: run them like any other, and click one to read it.
+# | Report | The method | The test | Doing better |
+# |---|---|---|---|
+# | [Botros et al.](reports/heart_failure_rr.ipynb) | [From a day of beats to a network](lessons/03_heart_failure_rr_method.ipynb) | [Two leaks](lessons/04_heart_failure_rr_test.ipynb) | [Variability by hand](lessons/05_heart_failure_rr_better.ipynb) |
+# | [Belguermi et al.](reports/beats_stockwell.ipynb) | [The Stockwell transform](lessons/06_beats_stockwell_method.ipynb) | [A window that knows the answer](lessons/07_beats_stockwell_test.ipynb) | [A beat against its own rhythm](lessons/08_beats_stockwell_better.ipynb) |
+# | [Rosa et al.](reports/harper.ipynb) | [Four ways to describe 25 s](lessons/09_harper_method.ipynb) | [The disease, or the recorder?](lessons/10_harper_test.ipynb) | [Surviving noise](lessons/11_harper_better.ipynb) |
+# | [Abdou et al.](reports/rhythm_emd.ipynb) | [Sifting, beats and neurons](lessons/12_rhythm_emd_method.ipynb) | [Fifteen cases](lessons/13_rhythm_emd_test.ipynb) | [The same as last minute](lessons/14_rhythm_emd_better.ipynb) |
+# | [Sallem et al.](reports/twelve_lead.ipynb) | [Many labels, and their score](lessons/15_twelve_lead_method.ipynb) | [A new hospital](lessons/16_twelve_lead_test.ipynb) | [Measure as a cardiologist does](lessons/17_twelve_lead_better.ipynb) |
+#
+# The last lesson takes [a recording of your own](lessons/18_your_own_recording.ipynb). [Head to
+# head](reports/head_to_head.ipynb) sets the five papers' representations one task.
+#
+# Each lesson is a notebook. In JupyterLab, press Shift+Enter to run a cell, move the sliders, and
+# fill the gaps in the tasks, which mark themselves. The quizzes work on this site too.
 #
 # Short of time? [The checklist](reports/checklist.md) is the book on one page.
 #
 # Rebuilding a paper is possible only because its authors described their work, and because others
-# shared their [recordings](manual/references.md#data). Where our result differs from a paper's, that is a
-# finding about a method, and our guess at the cause is called a guess.
+# shared their [recordings](manual/references.md#data). Where our result differs from a paper's,
+# that is a finding about a method, and our guess at the cause is called a guess.
 #
 # To run the book, see [Installing and running](manual/install.md); to teach from it, [For
-# teachers](manual/teachers.md). It is for learning: nothing in it is a medical device or medical advice.
+# teachers](manual/teachers.md). It is for learning: nothing in it is a medical device or medical
+# advice.

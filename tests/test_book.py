@@ -1,5 +1,7 @@
 """The committed notebooks, results and README agree, and keep the book's manners."""
 
+import ast
+import builtins
 import json
 import re
 from pathlib import Path
@@ -21,8 +23,11 @@ from ecglib.runner.results import read_results
 
 BOOK = Project(Path(__file__).resolve().parents[1])
 PAGES = BOOK.chapters()
-LESSONS = [page for page in PAGES if parameters_of(pairing.current(BOOK.book, page))]
-PAPERS = [chapter for chapter in LESSONS if paper_figures(chapter)]
+LESSONS = [page for page in PAGES if BOOK.is_lesson(page)]
+MEASURED = [
+    page for page in PAGES if ".finish(" in BOOK.page(page).with_suffix(".py").read_text("utf-8")
+]
+PAPERS = [chapter for chapter in MEASURED if paper_figures(chapter)]
 
 
 def stored(chapter):
@@ -85,25 +90,77 @@ def test_every_link_leads_to_a_file_as_written():
     assert [(path.name, link) for path, link in links if not (path.parent / link).exists()] == []
 
 
-@pytest.mark.parametrize("chapter", LESSONS)
+@pytest.mark.parametrize("chapter", sorted({*LESSONS, *MEASURED}))
 def test_cells_are_short(chapter):
     cells = [cell for cell in stored(chapter).cells if cell.cell_type == "code"]
     lines = [len([line for line in cell.source.splitlines() if line]) for cell in cells]
-    assert np.median(lines) <= 8
-    assert np.mean(np.array(lines) <= 25) >= 0.9
+    median, nine_in_ten = (6, 15) if chapter in LESSONS else (10, 30)
+    assert np.median(lines) <= median
+    assert np.mean(np.array(lines) <= nine_in_ten) >= 0.9
 
 
-@pytest.mark.parametrize("chapter", LESSONS)
-def test_exercises_have_solutions_that_pass(chapter):
-    cells = stored(chapter).cells
-    exercises = "\n".join(cell.source for cell in cells).partition("## Exercises")[2]
-    assert len(re.findall(r"^\*\*\d\. ", exercises, flags=re.MULTILINE)) >= 3
-    solutions = [c for c in cells if "solution" in tags(c) and "check_answer" in c.source]
-    assert len(solutions) == exercises.count("# your code here") > 0
-    assert all("Correct." in json.dumps(cell.outputs) for cell in solutions)
+def words(cells):
+    prose = " ".join(cell.source for cell in cells if cell.cell_type == "markdown")
+    return len(re.findall(r"\S*\w\S*", re.sub(r"\]\([^)]*\)", "]", prose)))
 
 
-@pytest.mark.parametrize("chapter", LESSONS)
+@pytest.mark.parametrize("lesson", LESSONS)
+def test_a_lesson_is_short_and_hides_only_its_solutions(lesson):
+    notebook = stored(lesson)
+    first_task = [tags(cell) for cell in notebook.cells].index(["task"])
+    assert words(notebook.cells[:first_task]) <= 400
+    assert words(notebook.cells) <= 1400
+    assert text_shown(notebook).count("<table") <= 3
+    folded = [
+        cell
+        for cell in notebook.cells
+        if "jupyter" in cell.metadata or "remove-input" in tags(cell)
+    ]
+    assert all("solution" in tags(cell) for cell in folded)
+
+
+@pytest.mark.parametrize("lesson", LESSONS)
+def test_a_lesson_has_tasks_with_solutions_an_effect_and_a_quiz(lesson):
+    cells = stored(lesson).cells
+    tasks = [number for number, cell in enumerate(cells) if "task" in tags(cell)]
+    assert len(tasks) >= 2
+    for task, solution in ((cells[number], cells[number + 1]) for number in tasks):
+        name = re.search(r"lesson\.check\((\w+)\)", task.source)[1]
+        assert "Not answered yet" in json.dumps(task.outputs)
+        assert "solution" in tags(solution)
+        assert f"lesson.check_solution({name})" in solution.source
+    assert any(re.search("^assert ", cell.source, re.MULTILINE) for cell in cells)
+    (quiz,) = (cell for cell in cells if "quiz" in tags(cell))
+    assert 3 <= quiz.outputs[0].data["text/html"].count("✔") <= 5
+
+
+def names(code, kind):
+    tree = ast.parse(code)
+    found = {n.id for n in ast.walk(tree) if isinstance(n, ast.Name) and isinstance(n.ctx, kind)}
+    if kind is ast.Store:
+        found |= {n.name for n in ast.walk(tree) if isinstance(n, ast.FunctionDef)}
+        found |= {n.asname or n.name for n in ast.walk(tree) if isinstance(n, ast.alias)}
+        found |= {n.arg for n in ast.walk(tree) if isinstance(n, ast.arg)}
+    return found
+
+
+@pytest.mark.parametrize("chapter", PAGES)
+def test_no_visible_cell_needs_a_name_from_a_task_or_a_folded_cell(chapter):
+    known, missing = set(dir(builtins)), set()
+    for cell in stored(chapter).cells:
+        if cell.cell_type == "code" and not {"task", "solution", "remove-input"} & set(tags(cell)):
+            known |= names(cell.source, ast.Store)
+            missing |= names(cell.source, ast.Load) - known
+    assert missing == set()
+
+
+def test_each_paper_has_three_lessons_that_its_name_builds():
+    for chapter in PAPERS:
+        lessons = [f"{chapter}_{part}" for part in ("method", "test", "better")]
+        assert BOOK.with_lessons([chapter]) == [*lessons, chapter]
+
+
+@pytest.mark.parametrize("chapter", MEASURED)
 def test_recorded_runs_used_todays_parameters(chapter):
     defaults = parameters_of(stored(chapter))
     for name in ["quick", "simulated", *["reference"] * bool(BOOK.overrides(chapter, "reference"))]:
@@ -217,7 +274,7 @@ def test_the_pages_show_the_recorded_headlines(chapter):
 
 
 @pytest.mark.parametrize("profile", ["quick", "reference"])
-@pytest.mark.parametrize("chapter", ["beats_stockwell", "twelve_lead"])
+@pytest.mark.parametrize("chapter", ["heart_failure_rr", "beats_stockwell", "twelve_lead"])
 def test_recorded_runs_scored_the_networks_that_are_stored_today(chapter, profile):
     used = recorded(chapter, profile).details["networks"]
     assert used.keys() == {path.stem for path in SHIPPED.glob(f"{chapter}.*.npz")}
@@ -245,7 +302,9 @@ def test_heart_failure_rr_runs_at_the_papers_width():
     short = {"epochs": 1, "segment_step": 200, "window_step": 40, "segment_folds_run": 2}
     results = cut_short("heart_failure_rr", **short)
     assert results.provenance["parameters"]["width"] == 32
-    assert len(results.details["paper_protocol.loss"]) == 2
+    first_fold = Tally.from_json(results.details["both_leaks"]).confusion.sum()
+    two_folds = Tally.from_json(results.details["paper_protocol"]).confusion.sum()
+    assert two_folds == pytest.approx(2 * first_fold, abs=1)
 
 
 @pytest.mark.extra

@@ -21,6 +21,7 @@ from ecglib.report.command import report
 from ecglib.report.example import example_file
 from ecglib.runner._pages import listed
 from ecglib.runner.build import build
+from ecglib.runner.execute import execute
 from ecglib.runner.project import Project
 
 pytestmark = pytest.mark.extra
@@ -108,13 +109,42 @@ def test_every_page_opens_without_errors_or_other_hosts(tab, site, copy):
     assert tab.faults == []
 
 
-def test_formulas_are_typeset_and_a_solution_unfolds(tab, site):
-    tab.goto(f"{site}/reports/heart_failure_rr.html")
+def answer_the_quiz(tab):
+    """Click each choice of the first question, and return the verdicts that appear."""
+    choices = tab.locator(".quiz details")
+    assert not choices.locator("p").first.is_visible()
+    for number in range(3):
+        choices.nth(number).locator("summary").click()
+    return sorted(text[0] for text in choices.locator("p:visible").all_inner_texts())
+
+
+def test_a_lesson_has_formulas_a_folded_solution_and_a_quiz_that_marks(tab, site):
+    tab.goto(f"{site}/lessons/06_beats_stockwell_method.html")
     tab.wait_for_selector("mjx-container")
     solution = tab.locator(".tag_solution").first
     assert not solution.locator("pre").first.is_visible()
     solution.get_by_text("Show the solution").click()
-    assert solution.get_by_text("Correct.").is_visible()
+    assert solution.get_by_text("check_solution").is_visible()
+    assert answer_the_quiz(tab) == ["✔", "✘", "✘"]
+
+
+@pytest.mark.parametrize("width", [390, 820, 1400])
+def test_the_menu_button_works(tab, site, width):
+    from playwright.sync_api import expect
+
+    logged = []
+    tab.on("console", lambda line: logged.append(line.text) if line.type == "error" else None)
+    tab.set_viewport_size({"width": width, "height": 800})
+    tab.goto(f"{site}/index.html")
+    assert tab.locator(".primary-toggle").count() == tab.locator("form.bd-search").count() == 1
+    link = tab.locator(".bd-links").get_by_role("link", name="Testing on new people")
+    if width == 1400:  # here the menu starts open
+        tab.locator(".primary-toggle").click()
+    expect(link).not_to_be_in_viewport()
+    tab.locator(".primary-toggle").click()
+    link.click()
+    tab.wait_for_url("**/02_testing_on_new_people.html")
+    assert logged + tab.faults == []
 
 
 def test_no_page_scrolls_sideways_on_a_phone(tab, site, copy):
@@ -131,7 +161,8 @@ def test_no_page_scrolls_sideways_on_a_phone(tab, site, copy):
 def test_search_finds_stockwell(tab, site):
     tab.goto(f"{site}/../search.html?q=Stockwell")
     tab.locator("ul.search a[href*='beats_stockwell']").first.click()
-    assert "time-frequency images" in tab.locator("article h1").inner_text().lower()
+    tab.wait_for_url("**/*beats_stockwell*")
+    assert "Stockwell" in tab.locator("article").inner_text()
     assert tab.faults == []
 
 
@@ -165,51 +196,94 @@ def wait_until_listening(port):
         time.sleep(0.1)
 
 
-@pytest.mark.skipif(os.name == "nt", reason="stops a POSIX process group")
-def test_lab_opens_the_first_page_and_a_slider_redraws(tab, copy, tmp_path):
-    from playwright.sync_api import expect
-
+@pytest.fixture
+def lab(tab, copy, tmp_path):
+    """A tab in which `ecgbook lab` has opened."""
+    if os.name == "nt":
+        pytest.skip("stops a POSIX process group")
     folders = {
         f"JUPYTER{name}_DIR": str(tmp_path) for name in ("_CONFIG", "_DATA", "LAB_WORKSPACES")
     }
     options = ["--no-browser", "--allow-root", "--expose-app-in-browser"]
     options += ["--LabApp.news_url=", "--LabApp.extension_manager=readonly"]
     options += ["--LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate"]
+    own = Project(
+        shutil.copytree(copy.root, tmp_path / "mine", ignore=shutil.ignore_patterns("_build"))
+    )
     with subprocess.Popen(
         [sys.executable, "-m", "ecglib.runner.cli", "lab", *options],
-        cwd=copy.root,
+        cwd=own.root,
         env=os.environ | folders,
         stderr=subprocess.PIPE,
         text=True,
         start_new_session=True,
-    ) as lab:
+    ) as server:
         try:
-            found = (re.search(r"http://127\.0\.0\.1:\S+token=\w+", line) for line in lab.stderr)
+            found = (re.search(r"http://127\.0\.0\.1:\S+token=\w+", line) for line in server.stderr)
             address = next(filter(None, found))[0]
-            threading.Thread(target=lab.stderr.read, daemon=True).start()
+            threading.Thread(target=server.stderr.read, daemon=True).start()
             wait_until_listening(urlsplit(address).port)  # Jupyter prints its address first
             tab.set_default_timeout(180_000)
             tab.goto(address)
-            tab.locator(".jp-Notebook").get_by_role("link", name="Reading an ECG").first.click()
-            tab.wait_for_function(
-                """() => { const open = jupyterapp.shell.currentWidget;
-                return open.title.label == "01_reading_an_ecg.ipynb"
-                    && open.sessionContext.session?.kernel?.status == "idle"; }"""
-            )
-            tab.evaluate("jupyterapp.commands.execute('notebook:run-all-cells').then(() => 0)")
-            shown = tab.evaluate("JSON.stringify(jupyterapp.shell.currentWidget.model.toJSON())")
-            tab.evaluate(
-                """() => { const book = jupyterapp.shell.currentWidget.content;
-                return book.scrollToCell(book.widgets.find(
-                    cell => cell.model.sharedModel.source.includes("explore(draw_sampling"))); }"""
-            )
-            panel = tab.locator(".widget-interact", has_text="keep_one_in")
-            before = panel.locator("img").get_attribute("src")
-            panel.locator(".noUi-handle").press("ArrowRight")
-            expect(panel.locator("img")).not_to_have_attribute("src", before, timeout=60_000)
-            expect(panel.locator("img")).to_be_visible()
+            tab.project = own
+            yield tab
         finally:
-            os.killpg(lab.pid, signal.SIGTERM)
-    assert shown.count("application/vnd.jupyter.widget-view+json") == 2
-    assert "This page ran on simulated data" in shown
-    assert '"output_type":"error"' not in shown
+            os.killpg(server.pid, signal.SIGTERM)
+
+
+def command(lab, name):
+    lab.evaluate(f"jupyterapp.commands.execute('{name}').then(() => 0)")
+
+
+def go_to_cell(lab, text):
+    """Select the first cell that holds some text."""
+    lab.evaluate(
+        """text => { const book = jupyterapp.shell.currentWidget.content;
+        book.deselectAll();
+        const holds = cell => cell.model.sharedModel.source.includes(text);
+        book.activeCellIndex = book.widgets.findIndex(holds);
+        return book.scrollToItem(book.activeCellIndex, "start"); }""",
+        text,
+    )
+    return lab.locator(".jp-Cell.jp-mod-active")
+
+
+def try_answer(lab, task, answer):
+    cell = go_to_cell(lab, f"lesson.check({task})")
+    cell.locator(".cm-line", has_text="  return ").click()
+    for key in ("End", "Shift+Home"):
+        lab.keyboard.press(key)
+    lab.keyboard.insert_text(f"return {answer}")
+    command(lab, "notebook:run-cell")
+    return cell.locator(".jp-OutputArea")
+
+
+def test_a_student_works_through_the_first_lesson_in_jupyterlab(lab):
+    from playwright.sync_api import expect
+
+    lab.wait_for_function(
+        """() => { const open = window.jupyterapp?.shell.currentWidget;
+        return open?.title.label == "01_reading_an_ecg.ipynb"
+            && open.sessionContext.session?.kernel?.status == "idle"; }"""
+    )
+    command(lab, "notebook:run-all-cells")
+    expect(try_answer(lab, "heart_rate", "60 / np.diff(time_s).mean()")).to_have_text("Correct.")
+    expect(try_answer(lab, "heart_rate", "1 / np.diff(time_s).mean()")).to_contain_text(
+        "That is beats a second"
+    )
+
+    cell = go_to_cell(lab, "explore(draw_sampling")
+    before = cell.locator("img").get_attribute("src")
+    cell.locator(".noUi-handle").first.press("ArrowRight")
+    expect(cell.locator("img")).not_to_have_attribute("src", before, timeout=60_000)
+    expect(cell.locator("img")).to_be_visible()
+    go_to_cell(lab, "lesson.quiz()")
+    assert answer_the_quiz(lab) == ["✔", "✘", "✘"]
+
+    command(lab, "docmanager:save")
+    saved = lab.project.page("reading_an_ecg").with_suffix(".ipynb").read_text("utf-8")
+    assert "This page ran on simulated data" in saved
+    assert "Run this cell to get its controls back" in saved
+    assert ("widget-view" in saved, '"output_type": "error"' in saved) == (False, False)
+    built = execute(lab.project, "reading_an_ecg", "quick", "simulated")  # with the wrong answer
+    assert "That is beats a second" in json.dumps(built.notebook)

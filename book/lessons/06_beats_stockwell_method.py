@@ -96,7 +96,7 @@ lesson.check_solution(bell)
 # %%
 from scipy.stats import norm  # norm.pdf is the bell
 
-fs, beat = 360, X[y == "N"][5]
+fs, beat = 360, X[y == "N"][9]
 tau = np.arange(400) / fs
 figure = plots.one_pixel(beat, norm.pdf(tau, tau[200], 0.1), np.exp(-2j * np.pi * 10 * tau))
 show(

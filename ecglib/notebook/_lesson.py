@@ -1,5 +1,6 @@
 """What a lesson needs beside its science: its data, its tasks and its quiz."""
 
+import sys
 import tomllib
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
@@ -92,7 +93,8 @@ def start_lesson(name: str, data: str = "auto", seed: int = 0) -> Lesson:
 
 def attempt(code: str, names: dict[str, Any]) -> None:
     """How a build runs a task's cell: it can neither stop the page nor rebind its names."""
+    own = names | {"exit": sys.exit, "quit": sys.exit}  # IPython's would end the kernel
     try:
-        exec(compile(TransformerManager().transform_cell(code), "your cell", "exec"), dict(names))
+        exec(compile(TransformerManager().transform_cell(code), "your cell", "exec"), own)
     except (Exception, SystemExit) as error:
         say(f"**Not yet.** This cell stopped with {described(error)}.")

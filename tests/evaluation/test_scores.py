@@ -120,6 +120,16 @@ def test_a_paired_gain_sees_what_two_overlapping_intervals_hide():
         score_gain(ours, tally(y, y, people // 2), "sensitivity")
 
 
+def test_a_gain_on_other_rows_of_the_same_people_must_be_asked_for():
+    y, people = np.arange(80) % 2, np.arange(80) // 8
+    ours, theirs = tally(y, y, people), tally(y[::3], np.zeros(27, int), people[::3])
+    with pytest.raises(ValueError, match="same people and rows"):
+        score_gain(ours, theirs, "sensitivity")
+    assert score_gain(ours, theirs, "sensitivity", same_rows=False).value == 0.5
+    with pytest.raises(ValueError, match="same people and rows"):  # one class is missing
+        score_gain(ours, tally(y[::2], y[::2], people[::2], [0, 1]), "sensitivity", same_rows=False)
+
+
 def test_one_classs_gain_and_each_persons_score_agree_with_scikit_learn():
     y, ours, theirs = np.random.default_rng(0).choice(list("NSV"), (3, 300))
     people = np.repeat(list("abcd"), [10, 90, 100, 100])

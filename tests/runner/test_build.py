@@ -7,6 +7,7 @@ import pytest
 from ecglib.networks._recipes import RECIPES
 from ecglib.papers.botros.network import RRNetwork
 from ecglib.runner.cli import main
+from ecglib.runner.execute import execute
 from ecglib.runner.results import read_json, read_results
 
 
@@ -111,3 +112,40 @@ def test_a_long_run_trains_its_networks_unless_told_to_keep_them(toy, edit, monk
     monkeypatch.setitem(RECIPES, "toy.net", lambda _: (RRNetwork(width=2, epochs=1), rows))
     assert [build(*reference, "--keep-networks"), build()] == [True, False]
     assert read_results(toy.results / "toy.quick.json")["score"].value == 2
+
+
+@pytest.mark.parametrize("attempt", ["size = 1 / 0", "def f(:", "size = 5", "exit()"])
+def test_a_students_attempt_neither_stops_a_run_nor_changes_it(toy, edit, attempt):
+    edit(
+        toy.book / "toy.py",
+        "# %%\nrun.record",
+        f'# %% tags=["task"]\n{attempt}\n\n# %%\nrun.record',
+    )
+    ran = execute(toy, "toy", "quick", "simulated")
+    assert ran.results["score"].value == 1
+    assert ran.notebook.cells[3].source == attempt
+
+
+@pytest.mark.parametrize(
+    ("file", "old", "new", "notice", "recorded"),
+    [
+        ("toy.py", "size = 1", "size = 4", "shown as recorded", True),
+        ("toy.ipynb", "size = 1", "size = 4", "shown without outputs", False),
+        ("toy.ipynb", '"cells": [', "oops", "shown without outputs", False),
+    ],
+)
+def test_a_changed_chapter_does_not_stop_the_build_of_another(
+    toy, edit, monkeypatch, file, old, new, notice, recorded
+):
+    rendered = {}
+    monkeypatch.setattr("ecglib.runner.build.render", lambda _, pages, __: rendered.update(pages))
+    (toy.book / "other.py").write_text("# %% [markdown]\n# # Another\n\n# %%\nprint(6 * 7)\n")
+    edit(toy.root / "_toc.yml", "chapters:\n", "chapters:\n- file: book/other\n")
+    assert main(["build", "toy", "--save"]) == 0
+    edit(toy.book / file, old, new)
+    before = sources(toy)
+    assert main(["build", "other"]) == 0
+    assert rendered["other"].cells[1].outputs[0].text == "42\n"
+    assert notice in rendered["toy"].cells[1].source
+    assert ("1.000" in json.dumps(rendered["toy"])) == recorded
+    assert sources(toy) == before

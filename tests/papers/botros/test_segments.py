@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 from ecglib.data.records import Beats
+from ecglib.data.source import Source
 from ecglib.papers.botros import segments as rr
 
 
@@ -52,3 +53,14 @@ def test_stacked_rows_keep_their_person():
     rows, labels, people = rr.stack([first, second], lambda beats: rr.cut(beats.rr_ms, 2), every=2)
     assert rows.tolist() == [[1000, 1000], [1000, 1000], [500, 500]]
     assert (labels.tolist(), people.tolist()) == (["normal", "normal", "II"], ["a", "a", "b"])
+
+
+def test_each_window_gets_the_segments_that_hold_its_intervals():
+    (beats,) = Source(simulated=True).beats("chf2db", ["chf201"])
+    rr_ms = beats.rr_ms
+    kept = rr.annotation_filter(beats.symbols) & rr.square_filter(rr_ms) & rr.quotient_filter(rr_ms)
+    window_of = rr.cut(np.flatnonzero(kept) // 500, 100)  # a row for each segment
+    found = rr.segments_of_windows(beats)
+    assert (len(found), kept.all()) == (len(rr.raw_windows(beats)), False)
+    for window, segments in enumerate(found[:-1]):
+        assert segments.tolist() == np.flatnonzero((window_of == window).any(axis=1)).tolist()

@@ -1,0 +1,125 @@
+"""Tasks mark themselves kindly, and a quiz explains each choice."""
+
+import re
+import tomllib
+
+import numpy as np
+import pytest
+
+from ecglib.errors import EcgError
+from ecglib.notebook import _lesson, start_lesson
+from ecglib.notebook._marking import complaint
+from ecglib.notebook._quiz import quiz_html
+
+TASK = {
+    "arguments": [[1, 3]],
+    "answer": [2, 6],
+    "hint": "Multiply by two.",
+    "mistakes": [{"answer": [1, 9], "hint": "That is the square."}],
+}
+SHIPPED = {p.stem: tomllib.loads(p.read_text("utf-8")) for p in _lesson.QUESTIONS.glob("*.toml")}
+
+
+@pytest.fixture
+def said(monkeypatch):
+    sentences = []
+    monkeypatch.setattr(_lesson, "say", sentences.append)
+    return sentences
+
+
+@pytest.fixture
+def lesson():
+    return start_lesson("heart_failure_rr_test", "simulated")
+
+
+@pytest.mark.parametrize("right", [lambda x: 2 * x, lambda x: [2.0004, 6], lambda x: (2, 6)])
+def test_a_right_answer_passes_in_any_container(right):
+    assert complaint(right, TASK) is None
+
+
+@pytest.mark.parametrize(
+    ("wrong", "words"),
+    [
+        (lambda x: None, "Not answered yet"),
+        (lambda x: x**2, "gave `[1, 9]`. That is the square."),
+        (lambda x: x + 1, "gave `[2, 4]`. Multiply by two."),
+        (lambda x: 8, "should have 2 entries"),
+        (lambda x: [[1], [2, 3]], "Multiply by two."),
+        (lambda x: "two", "gave `'two'`"),
+        (lambda x: x / 0, "gave `[inf, inf]`"),
+        (lambda x: x[5], "stopped with `IndexError: index 5 is out of bounds"),
+        (lambda: 0, "stopped with `TypeError"),
+    ],
+)
+@pytest.mark.filterwarnings("ignore:divide by zero")
+def test_a_wrong_answer_gets_a_hint_that_fits_and_not_the_answer(wrong, words):
+    message = complaint(wrong, TASK)
+    assert words in message
+    assert "[2, 6]" not in message
+
+
+def test_a_function_that_changes_its_argument_is_marked_the_same_twice():
+    def double(x):
+        x *= 2
+        return x
+
+    assert [complaint(double, TASK), complaint(double, TASK)] == [None, None]
+
+
+def test_a_students_text_stays_text():
+    message = complaint(lambda x: "`<b>\n\n# big", TASK)
+    assert re.findall("`([^`]*)`", message)[1].startswith("''<b>")
+
+
+def test_a_wrong_solution_of_ours_raises_and_a_students_does_not(lesson, said):
+    def blend(row, neighbour, share):
+        return row
+
+    lesson.check(blend)
+    assert said[-1].startswith("**Not yet.**")
+    with pytest.raises(AssertionError, match="The solution is wrong"):
+        lesson.check_solution(blend)
+    lesson.check(np.zeros(2))
+    assert "The tasks are `blend`, `share_known`" in said[-1]
+
+
+@pytest.mark.parametrize("code", ["def f(:", "1 / 0", "raise SystemExit", "x = 2; del y"])
+def test_an_attempt_neither_raises_nor_rebinds(code, said):
+    names = {"x": 1}
+    _lesson.attempt(code, names)
+    assert (names, said[0][:12]) == ({"x": 1}, "**Not yet.**")
+
+
+def test_a_teachers_questions_take_the_place_of_ours(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "harper_test.toml").write_text("quiz = []")
+    assert start_lesson("harper_test", "simulated").questions == {"quiz": []}
+    (tmp_path / "harper_test.toml").write_text("quiz = ")
+    with pytest.raises(EcgError, match=r"harper_test\.toml is not valid TOML"):
+        start_lesson("harper_test", "simulated")
+    with pytest.raises(EcgError, match="There is no lesson 'harpo'"):
+        start_lesson("harpo", "simulated")
+
+
+def test_a_quiz_escapes_its_text_and_gives_each_choice_its_reason():
+    page = quiz_html([{"question": "1 < 2?", "right": ["<b>", "So."], "wrong": [["No", "Nay."]]}])
+    assert "1 &lt; 2?" in page
+    assert re.search(r"&lt;b&gt;</summary><p[^>]*><strong>✔ Right.</strong> So.", page)
+    assert re.search(r"No</summary><p[^>]*><strong>✘ Not this one.</strong> Nay.", page)
+
+
+def test_neither_place_nor_length_gives_the_right_choice_away():
+    questions = [question for each in SHIPPED.values() for question in each["quiz"]]
+    places = [re.findall("[✔✘]", quiz_html([question])).index("✔") for question in questions]
+    assert np.bincount(places).max() < len(questions) / 2
+    longest = [len(q["right"][0]) > max(len(text) for text, _ in q["wrong"]) for q in questions]
+    assert np.mean(longest) < 0.5
+
+
+@pytest.mark.parametrize("name", SHIPPED)
+def test_each_listed_mistake_gets_its_own_hint(name):
+    assert 3 <= len(SHIPPED[name]["quiz"]) <= 5
+    for task in SHIPPED[name]["tasks"].values():
+        assert task["mistakes"]
+        for mistake in task["mistakes"]:
+            assert complaint(lambda *_, m=mistake: m["answer"], task).endswith(mistake["hint"])
