@@ -4,6 +4,7 @@ import ast
 import builtins
 import json
 import re
+import tomllib
 from pathlib import Path
 
 import numpy as np
@@ -14,6 +15,8 @@ from ecglib.data.cohorts import DS2
 from ecglib.data.papers import paper_figures
 from ecglib.evaluation.scores import Tally
 from ecglib.networks._files import SHIPPED, read_network
+from ecglib.notebook._lesson import QUESTIONS
+from ecglib.notebook._quiz import quiz_html
 from ecglib.papers.sallem.challenge_scores import score_interval
 from ecglib.runner import pairing, readme
 from ecglib.runner.comparison import contest_table, headline_table
@@ -131,7 +134,8 @@ def test_a_lesson_has_tasks_with_solutions_an_effect_and_a_quiz(lesson):
         assert f"lesson.check_solution({name})" in solution.source
     assert any(re.search("^assert ", cell.source, re.MULTILINE) for cell in cells)
     (quiz,) = (cell for cell in cells if "quiz" in tags(cell))
-    assert 3 <= quiz.outputs[0].data["text/html"].count("✔") <= 5
+    questions = tomllib.loads((QUESTIONS / f"{lesson}.toml").read_text("utf-8"))
+    assert quiz.outputs[0].data["text/html"] == quiz_html(questions["quiz"])
 
 
 def names(code, kind):

@@ -75,7 +75,8 @@ lesson.check_solution(heart_rate)
 # The heart has two small upper chambers, the *atria*, and two large lower ones, the *ventricles*,
 # which do most of the pumping. A patch of cells, the [**sinus
 # node**](../manual/glossary.md#sinus-node), sets the pace. Each time it fires, an electrical wave
-# spreads through the muscle and makes it contract.
+# spreads through the muscle and makes it contract. The *AV node* is the wave's only way into the
+# ventricles. From there, two *bundles* of fast fibres spread it.
 
 # %%
 show(
@@ -110,8 +111,9 @@ show(
 # ## Leads: one heart from several sides
 #
 # A voltage is a difference between two places. It is picked up by *electrodes*, pads on the skin,
-# and each choice of places is a [**lead**](../manual/glossary.md#lead). Lead II looks from the
-# right arm towards the left leg, along the heart. The leads V1 to V6 look at it from the chest.
+# and each choice of places is a [**lead**](../manual/glossary.md#lead). Lead II points from the
+# right arm to the left leg, parallel to the heart's long axis. The leads V1 to V6 point from the
+# heart out to the chest.
 
 # %%
 show(
@@ -123,13 +125,14 @@ figure = ecg_plots.traces(dict(zip(ecg.leads, ecg.signal_mv.T, strict=True)), fs
 show(
     figure,
     "The same beats in two leads. MLII is a form of lead II.",
-    alt="Two traces of different shape",
+    alt="Both spike upwards, and V2 then dips further",
 )
 
 
 # %% [markdown]
 # A wave that travels along a lead's direction draws an upward line, and one that travels against it
-# a downward line. A hospital's ECG has twelve leads. A [**Holter
+# a downward line. Here both spikes point up, but V2 dips further afterwards, as the wave moves away
+# from it. A hospital's ECG has twelve leads. A [**Holter
 # monitor**](../manual/glossary.md#holter-monitor), worn for a day, has two or three, and a watch
 # has one.
 
@@ -153,8 +156,9 @@ def draw_sampling(keep_one_in=12):
 explore(draw_sampling, keep_one_in=(1, 20, 1))
 
 # %% [markdown]
-# The QRS complex does, because it is the fastest. Samples can describe only waves that are slower
-# than half the sampling rate.
+# The QRS complex does, because it is the fastest. Any signal is a sum of smooth waves. A wave's
+# *frequency* is its number of cycles a second, also in Hz, and a sharp spike needs high ones.
+# Samples can describe only frequencies below half the sampling rate.
 
 # %% [markdown]
 # ## Noise
@@ -171,8 +175,8 @@ noises = {name: lesson.source.ecg("nstdb", r, 600).signal_mv[:, 0] for name, r i
 
 # %% [markdown]
 # We add each at a chosen [**signal-to-noise ratio**](../manual/glossary.md#snr), in decibels (dB).
-# At 0 dB the noise is as strong as the signal, and each 6 dB less doubles its height. When can you
-# no longer count the beats?
+# At 0 dB the noise is as strong as the signal, and at −6 dB the noise is twice as tall. When can
+# you no longer count the beats?
 
 
 # %%
@@ -206,7 +210,7 @@ assert lesson.simulated or left["baseline wander"] < 0.1 < left["electrode motio
 # %% [markdown]
 # A filter can remove only what lies at other frequencies than the heartbeat. Wander is slower, and
 # nearly vanishes. Electrode motion shares the heartbeat's frequencies, so much of it stays, and it
-# can pass for a beat.
+# can pass for a beat. The `assert` checks that real recordings show this effect.
 
 # %% [markdown]
 # ## Beats that come early

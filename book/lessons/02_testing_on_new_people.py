@@ -124,19 +124,20 @@ by_person = person_folds(older, people, folds=5, seed=seed)
 figure = scores.splits({"random split": at_random[0], "split by person": by_person[0]}, people)
 show(
     figure,
-    "One fold of each kind.",
+    "One fold of each kind, for 30 beats of 20 people.",
     alt="Test beats are scattered on the left, and fill whole rows on the right",
 )
 print(f"accuracy: {np.mean(cross_val_predict(model, X, older, cv=by_person) == older):.1%}")
 
 # %% [markdown]
-# That is no better than giving everyone the same answer. Age does leave traces in the ECG, but this
-# model, with so few people, has not found them.
+# That is no better than always answering "younger", since most beats come from the younger people.
+# Age does leave traces in the ECG, but this model, with so few people, has not found them.
 #
-# `leakage_audit` makes both splits for any classifier, and adds a third test. It shuffles the
-# labels among the people, which makes them meaningless, and splits at random again. Its score is
-# the [**balanced accuracy**](../manual/glossary.md#balanced-accuracy): the share of each class that
-# is right, averaged over the classes.
+# `leakage_audit` makes both splits for any classifier, and adds a third test. It gives each person
+# the label of someone picked at random, and splits at random again. A person's beats still share
+# one label, but it means nothing. Its score is the [**balanced
+# accuracy**](../manual/glossary.md#balanced-accuracy): the share of each class that is right,
+# averaged over the classes.
 
 # %%
 from ecglib import leakage_audit
@@ -152,7 +153,7 @@ figure = scores.estimates(
 )
 show(
     figure,
-    "The lines are intervals, which we come to below.",
+    "A solid line is a confidence interval, explained below.",
     alt="Both random splits score near 1",
 )
 
@@ -160,8 +161,7 @@ show(
 assert lesson.simulated or audit["shuffled"].value > 0.9 > audit["by_person"].value + 0.2
 
 # %% [markdown]
-# The random split gives top marks to meaningless labels too, so it was never evidence about age. An
-# `assert` like the one above makes the book's tests fail if a lesson's effect ever disappears.
+# The random split gives top marks to meaningless labels too, so it was never evidence about age.
 
 # %% [markdown]
 # ## Accuracy hides a rare class
@@ -178,7 +178,8 @@ print(f"accuracy of always 'no': {np.mean(kind == 'other'):.1%}")
 # %% [markdown]
 # A model that finds nothing scores about as well as ours, because `V` beats are rare. We need to
 # count the two kinds of mistake apart, as a [**confusion
-# matrix**](../manual/glossary.md#confusion-matrix) does. `tally` keeps one for each person.
+# matrix**](../manual/glossary.md#confusion-matrix) does. It has a row for each true class, and a
+# column for each answer. `tally` keeps one for each person, as `counts[person, truth, answer]`.
 
 # %%
 from ecglib import tally
@@ -198,8 +199,8 @@ print(f"Of the others, {false_alarms} raised a false alarm and {left_alone} were
 # | [**specificity**](../manual/glossary.md#specificity) | Of the other beats, how many did we leave alone? | left alone | left alone and false alarms |
 # | [**predictive value**](../manual/glossary.md#predictive-value) | Of our alarms, how many were right? | found | found and false alarms |
 #
-# A fourth score, [**F1**](../manual/glossary.md#f1), is high only if the first and the third both
-# are.
+# A fourth score, [**F1**](../manual/glossary.md#f1), is twice the product of the first and the
+# third, divided by their sum. It is high only if both are.
 #
 # **Your turn.** A test finds 90% of the ill, and clears 80% of the healthy. If 2% of those tested
 # are ill, what share of its alarms are right? Guess first.
@@ -225,8 +226,9 @@ lesson.check_solution(predictive_value)
 
 
 # %% [markdown]
-# So the worth of an alarm depends on how common the class is, its
-# [**prevalence**](../manual/glossary.md#prevalence). See what that does to our own model.
+# Only about one in twelve is right, because the healthy far outnumber the ill. So the worth of an
+# alarm depends on how common the class is, its [**prevalence**](../manual/glossary.md#prevalence).
+# See what that does to our own model.
 
 
 # %%

@@ -57,7 +57,7 @@ show(figure, "A day of intervals.", alt="The healthy band swings widely; the pat
 
 # %%
 steps = (
-    "drop odd\nintervals",
+    "drop unusual\nintervals",
     "subtract\nthe trend",
     "cut into\nhundreds",
     "z-score\neach",
@@ -94,10 +94,11 @@ def jumps(rr_ms):
 lesson.check_solution(jumps)
 
 # %% [markdown]
-# The library's `normal_intervals` applies all three rules. What is left still drifts as the person
-# walks, sits or sleeps. The paper finds that drift with a [**wavelet
+# The library's `normal_intervals` applies all three rules. What is left, `nn_ms`, still drifts as
+# the person walks, sits or sleeps. The paper finds that drift with a [**wavelet
 # transform**](../manual/glossary.md#wavelet-transform), which splits a series into a slow part and
-# ever faster details. With the details set to zero, only the slow part comes back.
+# ever faster details. With the details set to zero, only the slow part comes back. `db3` names the
+# wavelet, and six levels smooth over about 64 beats.
 
 # %%
 import pywt
@@ -110,7 +111,7 @@ trend_ms = pywt.waverec([slow, *map(np.zeros_like, details)], "db3")[: len(nn_ms
 
 # %%
 figure = plots.detrending(nn_ms[5000:7000], trend_ms[5000:7000])
-show(figure, "Half an hour, and its trend.", alt="A smooth line follows the slow swings")
+show(figure, "2,000 intervals, and their trend.", alt="A smooth line follows the slow swings")
 
 # %% [markdown]
 # The remainder is cut into *segments* of 100 intervals. Each is turned into
@@ -140,8 +141,8 @@ show(figure, "One segment of each.", alt="Two jagged series of about the same he
 # *kernel*, along a series. At each place it multiplies the values by the weights and adds them up.
 # A network then replaces negative sums by zero, a step called *ReLU*.
 #
-# **Your turn.** Do that for a kernel of three weights. With the kernel `[-1, 2, -1]`, the values
-# `0, 3, 1` give −0 + 6 − 1 = 5.
+# **Your turn.** Do that for a kernel of three weights. With the kernel `[-1, 2, 1]`, the values `0,
+# 3, 1` give −0 + 6 + 1 = 7. Keep the weights in that order: `np.convolve` would reverse them.
 
 
 # %% tags=["task"]
@@ -164,8 +165,8 @@ lesson.check_solution(convolve)
 
 
 # %% [markdown]
-# The output is large wherever the series looks like the kernel. The kernel below finds peaks. Move
-# the sliders until it finds rises instead.
+# The output is large wherever the series looks like the kernel. The kernel below finds values that
+# stand above both neighbours. Move the sliders until it finds rises instead.
 
 
 # %%
@@ -187,7 +188,7 @@ explore(draw_kernel, first=(-1, 1, 0.5), middle=(-1, 1, 0.5), last=(-1, 1, 0.5))
 # A *convolutional network* learns its kernels from examples. Each kernel is called a *filter*, and
 # a layer has many. Ours has five layers:
 #
-# 1. Eight filters look for small shapes.
+# 1. Eight filters of three weights look for small shapes: `Conv1D(8, 3)`.
 # 2. *Pooling* keeps the larger of each two outputs, which halves the length.
 # 3. Sixteen filters look for shapes made of those shapes.
 # 4. A mean over time says how much of each shape there was.
@@ -281,9 +282,8 @@ show(figure, "The pattern matters.", alt="Only the recorded order scores above g
 assert lesson.simulated or scores["as recorded"] > max(0.6, scores["shuffled"] + 0.08)
 
 # %% [markdown]
-# The network does clearly better than guessing, on people whom it has never seen. With the order
-# shuffled it can do nothing, so it really reads the pattern. The `assert` makes the book's tests
-# fail if this effect ever disappears.
+# The network does better than guessing on these 16 people, whom it has never seen. With the order
+# shuffled it can do nothing, so it really reads the pattern.
 #
 # The paper's network is the same idea at a larger size, with ten layers. It also takes on a harder
 # task: to say *how* ill each patient is.

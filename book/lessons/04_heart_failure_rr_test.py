@@ -35,8 +35,9 @@ lesson = start_lesson("heart_failure_rr_test", data, seed)
 #
 # Doctors grade heart failure by what a patient can still do. In [**NYHA
 # class**](../manual/glossary.md#nyha-class) I, ordinary activity causes no trouble. In class II it
-# leaves the patient breathless, and in class III even less than that does. Botros and colleagues
-# ask for one of these three, or *normal*, from a segment of 100 intervals.
+# leaves the patient breathless, and in class III even light activity does. Class IV has symptoms at
+# rest, but nobody here is in it. Botros and colleagues ask for one of the first three, or *normal*,
+# from a segment of 100 intervals.
 #
 # We take 28 people, and one in ten of their segments.
 
@@ -88,7 +89,7 @@ lesson.check_solution(blend)
 
 # %% [markdown]
 # Here is the paper's order of work: blend first, and then deal all the rows into folds at random.
-# We call it arm A. Our score is the [**balanced
+# Each version of an experiment is an *arm*, and this is arm A. Our score is the [**balanced
 # accuracy**](../manual/glossary.md#balanced-accuracy), for which guessing among four classes gets
 # 0.25.
 
@@ -141,8 +142,8 @@ explore(draw_blend, share=(0, 1, 0.1))
 # the model has in effect seen the answer. Information that real use would not offer has reached the
 # test, which is [**leakage**](../manual/glossary.md#leakage).
 #
-# The repair is to split first, and to blend only the training part. A pipeline does that by itself.
-# This is arm B.
+# The repair is to split first, and to blend only the training part. A *pipeline* joins SMOTE and
+# the forest into one model, so SMOTE sees only the rows that the forest trains on. This is arm B.
 
 # %%
 from imblearn.pipeline import make_pipeline
@@ -174,7 +175,8 @@ show(confusions(both), "The diagonal holds the right answers.", alt="Classes I a
 
 
 # %% [markdown]
-# They did: classes I and II fade from the diagonal, while the normal class hardly changes.
+# They did: classes I and II fade from the diagonal, while the normal class hardly changes. Both
+# matrices count only real rows. Arm A's printed score also counted the blends, which are easier.
 
 # %% [markdown]
 # ## The second leak: people
@@ -216,7 +218,7 @@ for name, folds in {"at random": at_random, "by person": by_person}.items():
 
 # %%
 arm_c = score(pipeline, X, y, by_person)
-arms = {"A: both leaks": arm_a, "B: no blends leak": arm_b, "C: nor do people": arm_c}
+arms = {"A: both leaks": arm_a, "B: only people leak": arm_b, "C: no leak": arm_c}
 figure = simple.bars(arms, "balanced accuracy", chance=0.25)
 show(
     figure,
@@ -227,14 +229,15 @@ assert lesson.simulated or arm_a - 0.2 > arm_b > arm_c + 0.02
 
 # %% [markdown]
 # The model and the recordings never changed. The test did, and much of the score went with it. Only
-# arm C tells a clinic what to expect.
+# arm C tests new people. Even its score need not mean grading: telling ill from healthy, and then
+# guessing the grade, could reach 0.5.
 #
 # Because we changed one thing at a time, we also know which leak was the larger. Treat the second
 # step with some care: arm C learns class I from three people, and another three might give another
 # score.
 #
 # Our forest is a stand-in. [The report](../reports/heart_failure_rr.ipynb) takes the paper's own
-# network through the same three arms. It gets the paper's figure under the paper's protocol, and
+# network through the same three arms. It gets the paper's score under the paper's protocol, and
 # finds the same two steps down.
 
 # %% [markdown]

@@ -31,8 +31,9 @@ from ecglib.plots import rr_intervals, scores, simple
 lesson = start_lesson("heart_failure_rr_better", data, seed)
 
 # %% [markdown]
-# Four people are too few to learn a grade from. So we ask the easier question of [the first
-# lesson](03_heart_failure_rr_method.ipynb) again, about the same 32 people: heart failure, or not?
+# Class I had only four people, too few to learn a grade from. So we return to [the question that
+# you asked your network](03_heart_failure_rr_method.ipynb), about the same 32 people: heart
+# failure, or not?
 
 # %%
 everyone = lesson.source.beats("nsr2db", NSR2DB[:16]) + lesson.source.beats("chf2db", CHF2DB[:16])
@@ -108,14 +109,16 @@ show(
 restless = everyone[raw["RMSSD (ms)"][ill].idxmax()]
 two = {"a healthy person": everyone[0].rr_ms[9000:9150], "the patient": restless.rr_ms[9000:9150]}
 figure = rr_intervals.series(two)
-show(figure, "150 intervals of each.", alt="The patient's series is flat, apart from large zigzags")
+show(
+    figure, "150 intervals of each.", alt="The patient's series is smooth, apart from large zigzags"
+)
 
 
 # %% [markdown]
 # Each zigzag is an [**ectopic beat**](../manual/glossary.md#ectopic-beat): a short interval, and
-# then a pause. Between them, the rhythm is flat. HRV is meant to describe the heart's own
-# pacemaker, the [**sinus node**](../manual/glossary.md#sinus-node), and these beats do not come
-# from there. Since RMSSD squares each step, a few of them swamp it. Try how few it takes.
+# then a pause. Between them, each interval is close to the one before. HRV is meant to describe the
+# heart's own pacemaker, the [**sinus node**](../manual/glossary.md#sinus-node), and these beats do
+# not come from there. Since RMSSD squares each step, a few of them swamp it. Try how few it takes.
 
 
 # %%
@@ -135,9 +138,8 @@ explore(draw_ectopic, early_beats=(0, 10, 1))
 
 
 # %% [markdown]
-# So we measure HRV on normal beats alone. But we do not throw the ectopic beats away, as the paper
-# does. A damaged heart tends to have many, so their share is a measure too. We add the heart rate
-# as well.
+# So we measure HRV on normal beats alone. The paper then throws the ectopic beats away, but we
+# count them, since a damaged heart tends to have many. We add the heart rate as well.
 
 
 # %%
@@ -193,8 +195,8 @@ lesson.check(auc)
 # %% jupyter={"source_hidden": true} mystnb={"code_prompt_hide": "Hide the solution", "code_prompt_show": "Show the solution"} tags=["solution", "hide-cell"]
 # A solution
 def auc(patient_values, healthy_values):
-    lead = patient_values[:, None] - healthy_values
-    return np.mean(lead > 0) + np.mean(lead == 0) / 2
+    differences = patient_values[:, None] - healthy_values
+    return np.mean(differences > 0) + np.mean(differences == 0) / 2
 
 
 lesson.check_solution(auc)
@@ -212,8 +214,8 @@ show(
 assert lesson.simulated or aucs["RMSSD (ms)"] < 0.5 < aucs["RMSSD with ectopic beats"]
 
 # %% [markdown]
-# Cleaning has moved RMSSD to the other side of 0.5. And the strongest measure is SDNN, the very
-# size that a z-score removes.
+# Cleaning has moved RMSSD to the other side of 0.5. And the strongest measure is SDNN, which the
+# paper loses when it subtracts the trend and takes z-scores.
 
 # %% [markdown]
 # ## All four together
@@ -234,11 +236,12 @@ assert lesson.simulated or together.value > 0.85
 
 # %% [markdown]
 # The brackets hold a 95% interval. Four numbers that a doctor can read separate these people well.
+# SDNN alone, with its sign turned round, does about as well.
 #
-# Do not set that beside the first lesson's score. The network judged a minute and a half, and this
-# model judges a whole day, by another measure. [The
+# Do not set that beside your network's score. The network judged a minute and a half, and was
+# scored by balanced accuracy. This model judges a whole day, and is scored by the AUC. [The
 # report](../reports/heart_failure_rr.ipynb#the-papers-network-on-the-same-task) holds the fair
-# contest, with the same windows, people and measure for both.
+# contest, with the same stretches, people and score for both.
 #
 # One doubt remains. All our patients come from one database, and all our healthy people from
 # another. [A later lesson](10_harper_test.ipynb) shows what that can hide.

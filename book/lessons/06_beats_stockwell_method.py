@@ -32,12 +32,13 @@ lesson = start_lesson("beats_stockwell_method", data, seed)
 # %% [markdown]
 # ## Two kinds of beat
 #
-# [Belguermi and colleagues](../manual/references.md#papers) sort heartbeats into the four [**AAMI
-# classes**](../manual/glossary.md#aami-classes), by giving a picture of each to a network that was
-# made for images. We start with two of the classes. An **N** beat is normal. A **V** beat starts in
-# a ventricle, and creeps through the muscle.
+# [Belguermi and colleagues](../manual/references.md#papers) sort heartbeats into four of the five
+# standard [**AAMI classes**](../manual/glossary.md#aami-classes), by giving a picture of each to a
+# network that was made for images. We start with two of the classes. An **N** beat is normal. A
+# **V** beat starts in a ventricle, and creeps through the muscle.
 #
-# Each beat is 400 samples around its R peak, scaled to span 1.
+# Each beat is 400 samples around its R peak, scaled to span 1. That is 1.1 seconds, so the
+# neighbouring beats often show at the edges.
 
 # %%
 ecg = lesson.source.ecg("mitdb", "208", seconds=300)
@@ -96,7 +97,7 @@ lesson.check_solution(bell)
 # %%
 from scipy.stats import norm  # norm.pdf is the bell
 
-fs, beat = 360, X[y == "N"][9]
+fs, beat = 360, X[y == "N"][33]
 tau = np.arange(400) / fs
 figure = plots.one_pixel(beat, norm.pdf(tau, tau[200], 0.1), np.exp(-2j * np.pi * 10 * tau))
 show(
@@ -107,7 +108,8 @@ show(
 
 
 # %% [markdown]
-# That is one pixel. A picture is a pixel for each of 30 times, from left to right, and 120
+# Multiply the beat by each lower curve, add up, and combine the two sums. That number is one
+# pixel's brightness. A picture is a pixel for each of 30 times, from left to right, and 120
 # frequencies, from bottom to top.
 
 
@@ -121,7 +123,8 @@ def pixel(beat, t, f, sigma):
 #
 # With one width for every pixel, this is the *short-time Fourier transform*, or
 # [**STFT**](../manual/glossary.md#stft). Try some widths on a test signal: a steady hum at 40 Hz,
-# with one sharp click in the middle. A perfect picture would be a thin cross.
+# with one sharp click in the middle. A perfect picture would be a thin cross. `Window(0, 0, sigma,
+# 0)` has the same width at every frequency.
 
 # %%
 from ecglib.papers.belguermi.stockwell import Window
@@ -134,11 +137,8 @@ test[200] += 0.9
 def draw_width(sigma_ms=40):
     windows = {f"σ = {ms} ms": Window(0, 0, ms / 1000, 0) for ms in (15, sigma_ms, 150)}
     figure = plots.images({"test": test}, windows)
-    show(
-        figure,
-        "Yellow is strong.",
-        alt="A narrow window shows the click sharply, and a wide one the hum",
-    )
+    figure.supxlabel("time from the click (ms)", size="medium")
+    show(figure, "Yellow is strong.", alt="A narrow window shows the click, and a wide one the hum")
 
 
 explore(draw_width, sigma_ms=(20, 140, 10))
@@ -207,7 +207,7 @@ assert np.allclose(by_hand, beat_images([beat], fs, "stockwell")[0, 1:], atol=1e
 from ecglib.papers.belguermi.stockwell import named_window
 
 windows = {name: named_window(name) for name in ("stft", "stockwell", "optimised")}
-figure = plots.images({"N": beat, "V": X[y == "V"][3]}, windows)
+figure = plots.images({"N": beat, "V": X[y == "V"][19]}, windows)
 show(
     figure,
     "Two beats under three windows.",
@@ -216,8 +216,12 @@ show(
 
 # %% [markdown]
 # The STFT smears the spike sideways. Stockwell's picture narrows towards the top, where its window
-# is short. Under all three windows, the N beat reaches higher frequencies than the V beat. Does
-# that hold for all of this person's beats? We take the mean frequency at the R peak.
+# is short. Under both, the N beat reaches higher frequencies than the V beat. The optimised window
+# does the opposite of Stockwell's: it widens as the frequency rises, so the spike's fast waves
+# fade.
+#
+# Does the difference hold for all of this person's beats? We take the mean frequency in column 15
+# of Stockwell's picture, which is at the R peak.
 
 # %%
 at_peak = beat_images(X, fs, "stockwell")[:, :, 15]

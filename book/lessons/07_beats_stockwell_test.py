@@ -37,8 +37,9 @@ lesson = start_lesson("beats_stockwell_test", data, seed)
 # ## Four classes, and six new people
 #
 # You know N and V beats. An **S** beat starts early, in or near the atria, and then takes the
-# normal path, so it looks much like an N beat. An **F** beat is a fusion of an N and a V. We draw
-# up to 30 beats of each class from six people.
+# normal path, so it looks much like an N beat. In an **F** (fusion) beat, a normal wave and a V
+# wave spread through the ventricles at once, so its shape lies between theirs. We draw up to 30
+# beats of each class from six people.
 
 # %%
 ecgs = [lesson.source.ecg("mitdb", record, seconds=1800) for record in DS2_MIXED]
@@ -49,7 +50,11 @@ X, y, people = X[rows], y[rows], people[rows]
 
 # %%
 figure = plots.overlaid({name: X[y == name] for name in classes})
-show(figure, "The test beats.", alt="N and S beats look alike, and V beats are wide")
+show(
+    figure,
+    "The test beats. Spikes at the edges are their neighbours.",
+    alt="N and S beats look alike, and V beats are wide",
+)
 
 
 # %% [markdown]
@@ -114,8 +119,8 @@ show(
 
 
 # %% [markdown]
-# It finds practically every S beat, though you can hardly tell them from N beats by eye. No person
-# is on both sides, and nothing was oversampled. Look at the cell that made `said` again. Can you
+# It finds practically every S beat, though their own shape is almost that of an N beat. No person
+# is on both sides, and we made no SMOTE blends. Look at the cell that made `said` again. Can you
 # see what is wrong?
 
 # %% [markdown]
@@ -126,7 +131,7 @@ show(
 
 
 # %%
-def draw_beat(beat_number=0):
+def draw_beat(beat_number=4):
     beat = X[y == "N"][[beat_number]]
     titled = {
         f"{name}'s window:\nit says {ask(network, beat, w)[0]}": w for name, w in windows.items()
@@ -143,10 +148,11 @@ explore(draw_beat, beat_number=(0, 29, 1))
 
 
 # %% [markdown]
-# The heart has not changed, but the answer has.
+# The heart has not changed, but the answer has. Try other beats too.
 #
-# **Your turn.** Put a number on that. Each row of `answers` holds what the network said of the same
-# beats under one window. For what share of the beats does the answer depend on the window?
+# **Your turn.** Write a function that measures this. Each row of `answers` holds what the network
+# said of the same beats under one window. For what share of the beats does the answer depend on the
+# window?
 
 
 # %% tags=["task"]
@@ -221,8 +227,9 @@ assert lesson.simulated or leaky > honest + 0.3
 
 # %% [markdown]
 # The fair network still finds most V beats, which have a shape of their own. It misses many of the
-# S beats. [The report](../reports/beats_stockwell.ipynb) scores it on 22 people, and explains why
-# our shortfall does not count against the paper.
+# S beats, and practically every F beat. The paper reports finding nearly every S beat. [The
+# report](../reports/beats_stockwell.ipynb) scores our network on 22 people, and explains why our
+# lower score does not refute theirs.
 #
 # Keeping people apart could not catch this leak, and it hid in a step that looked like plain signal
 # processing. One question would have caught it: **could I run this step on a beat whose class I do

@@ -13,8 +13,9 @@
 # # Judge a beat against its own rhythm
 #
 # **Why are S beats so hard to find, and what would make it easier?** In this lesson you build two
-# features that compare a beat with the same person's other beats, and test them against the beat
-# alone. It takes about 35 minutes.
+# [**features**](../manual/glossary.md#feature), numbers that describe a beat. Both compare it with
+# the same person's other beats, and you test them against the beat alone. It takes about 35
+# minutes.
 
 # %% tags=["parameters"]
 data = "auto"  # "real", "simulated", or "auto": real if it can be reached
@@ -72,8 +73,9 @@ show(figure, "One person's early is another's normal.", alt="The two sets of int
 # early ones. A beat is early only *for its own rhythm*. So we divide each interval by the person's
 # *pace*, the usual interval around that time.
 #
-# **Your turn.** Take the median of the `beats` intervals centred on each one as its pace.
-# `pd.Series(rr_s).rolling(beats, center=True, min_periods=1)` gives those stretches.
+# **Your turn.** Around each interval, take a stretch of `beats` intervals. Their median is the
+# pace. Divide the interval by it. `pd.Series(rr_s).rolling(beats, center=True, min_periods=1)`
+# gives those stretches.
 
 
 # %% tags=["task"]
@@ -127,9 +129,10 @@ explore(draw_pace, beats=(5, 301, 4), percentile=(10, 90, 10))
 # %% [markdown]
 # ## Odd for whom?
 #
-# Shape has the same trouble. One person's normal beat can be wider than another's V beat. So we
-# make a *template* of each person's usual [**QRS complex**](../manual/glossary.md#qrs-complex), and
-# measure how far each beat lies from it.
+# Shape has the same trouble. Class N also holds beats that are wide because one of the fast bundles
+# is blocked, so one person's N beat can be wider than another's V beat. So we make a *template* of
+# each person's usual [**QRS complex**](../manual/glossary.md#qrs-complex), and measure how far each
+# beat lies from it.
 #
 # **Your turn.** Take the median of the beats, sample by sample, as the template. Unlike a mean, it
 # ignores a few odd beats. Use `np.linalg.norm` for the length of a row.
@@ -156,7 +159,7 @@ lesson.check_solution(oddness)
 
 # %% [markdown]
 # We make one improvement: the template takes only the beats that did not come early. Notice that
-# neither feature uses a label, so both pass the last lesson's question.
+# neither feature uses a label, so both can be computed for a beat of unknown class.
 
 
 # %%
@@ -184,15 +187,17 @@ show(
 )
 
 # %% [markdown]
-# Twenty-two different hearts now share one map. N beats are on time and usual, S beats are early
-# and usual, and V beats are odd.
+# Twenty-two different hearts now share one map. Most N beats are on time and usual, most S beats
+# are early and usual, and most V beats are odd. But some N beats lie among the S beats, and some
+# are as odd as V beats.
 
 # %% [markdown]
 # ## The test
 #
 # The rival is the beat alone: its interval in seconds, and the samples of its QRS complex. Both get
 # the same small [**decision tree**](../manual/glossary.md#decision-tree), the same folds of people,
-# and equal weight for the three classes.
+# and equal weight for the three classes. With no class named, `score("sensitivity")` averages over
+# the classes, which gives the balanced accuracy.
 
 # %%
 alone = np.vstack([np.column_stack([s.rr_s, s.part("qrs")[:, :, 0]]) for s in strips.values()])[
@@ -232,11 +237,12 @@ print(f"S beats that were found: {ours.score('sensitivity', 'S').value:.0%}")
 print(f"S alarms that were right: {ours.score('predictive_value', 'S').value:.0%}")
 
 # %% [markdown]
-# Most alarms are false. In [**atrial fibrillation**](../manual/glossary.md#af), for one, intervals
-# are short at random and the beats still count as N. The model in [the
-# report](../reports/beats_stockwell.ipynb#doing-better) therefore also asks how restless the rhythm
-# is, and whether the beat has its usual P wave. We chose this lesson's features with these same
-# people in view, so the report's test on others is the one to quote.
+# Most alarms are false. One cause is [**atrial fibrillation**](../manual/glossary.md#af), in which
+# the atria quiver and the beats come at random moments. Many of those beats look early, yet they
+# are labelled N. The model in [the report](../reports/beats_stockwell.ipynb#doing-better) therefore
+# also asks how restless the rhythm is, and whether the beat has its usual P wave. We chose this
+# lesson's features with these same people in view, so the report's test on others is the one to
+# quote.
 
 # %% [markdown]
 # ## Quiz

@@ -33,9 +33,10 @@ lesson = start_lesson("harper_method", data, seed)
 
 # %% [markdown]
 # HARPER looks at a *window* of 25 seconds of one lead, at 128 samples a second, and says whether it
-# shows [**heart failure**](../manual/glossary.md#heart-failure). A classifier cannot use those
-# 3,200 samples as they are, since a beat may fall on any of them. It needs
-# [**features**](../manual/glossary.md#feature): numbers that mean the same in every window.
+# shows [**heart failure**](../manual/glossary.md#heart-failure). Here a window is simply a stretch
+# of the recording, and not a bell curve. A forest can do little with its 3,200 samples, since a
+# beat may fall on any of them. It needs [**features**](../manual/glossary.md#feature): numbers that
+# mean the same in every window.
 
 # %%
 ecgs = {
@@ -55,8 +56,8 @@ x = windows["healthy"] - windows["healthy"].mean()
 # ## 1. The spectrum
 #
 # Any signal is a sum of steady waves, and its [**spectrum**](../manual/glossary.md#spectrum) says
-# how strong each one is. `np.fft.rfft` computes it. Our window has 1,600 such waves, from 0 to 64
-# Hz, which is too many. So we average them in bands.
+# how strong each one is. `np.fft.rfft`, the *fast Fourier transform* (FFT), computes it. Our window
+# has 1,600 such waves, from 0 to 64 Hz, which is too many. So we average them in bands.
 #
 # **Your turn.** Average each run of neighbours into one number. `reshape` can put each band in a
 # row of its own.
@@ -199,16 +200,18 @@ show(
 )
 
 # %% [markdown]
-# The slope of the middle panel says how smooth the signal is on the whole. That of the right panel
-# says how much its smoothness differs from place to place. A third number gives the range from its
-# roughest places to its smoothest.
+# Each step up in the scale *j* doubles the length of the wiggles. HARPER fits the two straight
+# lines, and keeps their slopes. A steep rise in the middle panel means a smooth signal. A steep
+# fall on the right means that its smoothness differs from place to place. A third number gives the
+# range from its roughest places to its smoothest.
 
 # %% [markdown]
 # ## What are they blind to?
 #
-# Together, that makes 67 features. To know a feature, find out what does *not* change it. We try
-# two changes: a recorder that is twice as sensitive, and the ECG played backwards. Guess the
-# outcome for each family before you run the cell.
+# That makes 67 features: 32 bands, 16 energies (15 levels and the slow remainder), 16 weights, and
+# 3 numbers for roughness. To know a feature, find out what does *not* change it. We try two
+# changes: a recorder that is twice as sensitive, and the ECG played backwards. Guess the outcome
+# for each family before you run the cell.
 
 # %%
 table = features.harper_features(np.array([x, 2 * x, x[::-1]]))
@@ -228,8 +231,9 @@ assert not shares.loc["played backwards", ["fft", "modwt", "ar"]].any()
 
 # %% [markdown]
 # Played backwards, an ECG has its T wave *before* the QRS complex, which no heart could do. Yet
-# three of the four families do not notice at all. They know which frequencies are present, but not
-# in what order things happen. That is the price of not looking for beats.
+# three of the four families do not notice at all. All three depend only on how strong each
+# frequency is, and not on when it occurs. The leaders do change, but they do not say which wave
+# came first.
 #
 # A more sensitive recorder changes nothing about the heart, and yet it changes the spectrum and the
 # energies. So these features describe the *recorder* as well as the person. Keep that in mind.

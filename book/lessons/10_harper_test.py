@@ -38,7 +38,8 @@ lesson = start_lesson("harper_test", data, seed)
 # rhythm**](../manual/glossary.md#sinus-rhythm), **CHF** for congestive [**heart
 # failure**](../manual/glossary.md#heart-failure), and **ARR** for some other
 # [**arrhythmia**](../manual/glossary.md#arrhythmia), or disorder of rhythm. We load 40 people, and
-# cut their ECGs into windows of ten seconds.
+# cut their ECGs into windows of ten seconds, because the ECGs of our last test are no longer than
+# that.
 
 # %%
 sources = {
@@ -82,8 +83,8 @@ print(f"balanced accuracy: {whole.score('sensitivity'):.2f}; guessing gives 0.33
 # %% [markdown]
 # That is far above guessing. Now read the cell with `sources` again. Each class comes from a
 # database of its own, with its own recorders and filters. Something that goes along with a label
-# without being its cause is a [**confound**](../manual/glossary.md#confound). Could the forest be
-# recognising the machine?
+# only because of how the data were collected is a [**confound**](../manual/glossary.md#confound).
+# Could the forest be recognising the machine?
 
 # %% [markdown]
 # ## Take the heart out
@@ -91,8 +92,8 @@ print(f"balanced accuracy: {whole.score('sensitivity'):.2f}; guessing gives 0.33
 # Nearly all of a heartbeat lies below 40 Hz. So we can remove most of the heart by keeping only
 # faster waves.
 #
-# **Your turn.** Write the heart of such a filter. You get a spectrum and the frequency of each of
-# its entries.
+# **Your turn.** Write the main step of such a filter. You get a spectrum and the frequency of each
+# of its entries.
 
 
 # %% tags=["task"]
@@ -153,14 +154,19 @@ assert lesson.simulated or found["only what lies above 45 Hz"] > 0.5
 
 # %%
 figure = plots.class_spectra(features.fft_bands(windows.mv), y)
-show(figure, "Each class's typical spectrum.", alt="The ARR spectrum has a bump at 60 Hz")
+show(
+    figure,
+    "Each class's median spectrum, and its middle half.",
+    alt="The ARR spectrum has a bump at 60 Hz",
+)
 
 # %% [markdown]
-# The bump at 60 Hz in ARR is hum from the American mains. The classes also fall away differently
-# towards the right, where each recorder's filter cuts off.
+# The bump at 60 Hz in ARR is hum from the American mains. NSR also falls away more slowly than the
+# others, which may be due to its recorder.
 #
-# This shows that the recorder *can* be recognised. It does not show that the first forest relied on
-# it, and a sharp QRS complex does leave a trace above 45 Hz. We need a more direct test.
+# So the classes differ in something that no doctor reads, probably the recorder. That does not show
+# that the first forest relied on it, and a sharp QRS complex does leave a trace above 45 Hz. We
+# need a more direct test.
 
 # %% [markdown]
 # ## Another recorder
@@ -194,11 +200,13 @@ assert lesson.simulated or away < home - 0.15
 
 
 # %% [markdown]
-# A good part of what the forest called "normal" did not travel. The people differ too, in age and
-# origin, so we cannot blame the machine for all of it. But the score on new people gave no warning.
+# A good part of what the forest called "normal" did not travel. The people differ too, and so does
+# the lead, so we cannot blame the machine for all of it. But the score on new people gave no
+# warning.
 #
 # **Your turn.** What would such mistakes mean to someone who wears the monitor? Work out the false
-# alarms in a day.
+# alarms in a day, without rounding. `share_wrong` is the share of the verdicts that are false
+# alarms.
 
 
 # %% tags=["task"]
@@ -227,7 +235,8 @@ lesson.check_solution(alarms_a_day)
 #
 # Rosa and colleagues claim nothing about other recorders, and name a test on their own device as
 # future work. [The report](../reports/harper.ipynb#the-disease-or-the-recorder) runs more probes.
-# They point to the recorder for the normal class, and could not show the same for heart failure.
+# Those suggest that the forest knows the normal class partly by its recorder. They could not show
+# the same for heart failure.
 
 # %% [markdown]
 # ## Quiz

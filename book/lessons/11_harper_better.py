@@ -46,7 +46,7 @@ muscle = stack_leads({"noise": [lesson.source.ecg("nstdb", "ma", 900)]}).mv[0]
 
 # %% [markdown]
 # Noise is measured by the [**signal-to-noise ratio**](../manual/glossary.md#snr), in decibels (dB).
-# At 0 dB it is as strong as the ECG, and each 6 dB less doubles its height.
+# At 0 dB it is as strong as the ECG, and at −6 dB the noise is twice as tall.
 
 # %%
 noisy = with_noise(windows[:1], [muscle], -6, seed).mv[0]
@@ -64,7 +64,7 @@ show(
 # beats, line them up, and take their median.
 #
 # **Your turn.** Cut out the samples around each peak, and take the median over the beats, sample by
-# sample.
+# sample. Include both ends of each stretch. `peaks` holds sample numbers, and none is near an edge.
 
 
 # %% tags=["task"]
@@ -109,13 +109,14 @@ def draw_median(snr_db=-6):
 explore(draw_median, snr_db=(-18, 12, 3))
 
 # %% [markdown]
-# The median stays clean until the noise is so loud that the beats are lost. `heart_features`
-# measures its widths and heights, and the rhythm of the beats.
+# The triangles mark the beats that were found. The median stays clean until the noise is so loud
+# that they can no longer be found.
 
 # %% [markdown]
 # ## Two descriptions, as the noise grows
 #
-# We describe every window in both ways, clean and at three levels of noise. This takes a few
+# Our function `heart_features` measures the median beat's waves, and the rhythm. We describe every
+# window with it and with HARPER's features, clean and at three levels of noise. This takes a few
 # seconds.
 
 # %%
@@ -155,7 +156,9 @@ def scores_of(each_version):
 
 # %%
 curves = {way: scores_of(each_version) for way, each_version in tables.items()}
-figure = simple.lines(list(versions), curves, "noise", "balanced accuracy", ylim=(0.5, 1))
+figure = simple.lines(
+    list(versions), curves, "SNR (noisier to the right)", "balanced accuracy", ylim=(0.5, 1)
+)
 show(
     figure,
     "New people. Guessing gives 0.5.",
@@ -166,8 +169,9 @@ assert lesson.simulated or ours[0] - ours[-1] < theirs[0] - theirs[-1] - 0.05
 
 
 # %% [markdown]
-# On clean windows, HARPER's features do at least as well as ours. In loud noise they lose much
-# more. So neither is simply better: it depends on where the monitor will be worn.
+# On clean windows the two do about equally well. In loud noise, HARPER's features lose much more.
+# Our features also get the filter, so part of their gain may come from that. And each class still
+# has its own recorder, so look at how the scores fall, and not at their height.
 #
 # There is a second remedy, which is to add noise to the training windows. [The
 # report](../reports/harper.ipynb#doing-better) tries both, on the paper's three classes. There the

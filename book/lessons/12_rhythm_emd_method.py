@@ -193,15 +193,15 @@ assert lesson.simulated or np.ptp(counts) <= 1
 # ## Wire the neurons
 #
 # From the beats, the paper measures seven things: whether the complexes point down, their least and
-# greatest width and height, the rate, and how irregular the intervals are. These go to a network
-# whose weights are set by hand.
+# greatest width and height, the rate, and how irregular the intervals are, which is their standard
+# deviation as a percentage of their mean. These go to a network whose weights are set by hand.
 #
 # A *neuron* multiplies each input by a weight, adds them up, and *fires* if the sum reaches its
 # threshold. That is enough for logic. With weights of 1 on two inputs, a threshold of 2 means
 # *and*, and a threshold of 1 means *or*. A negative weight means *not*.
 #
 # **Your turn.** Wire one neuron that fires for a rhythm that is irregular and *not* fast. Each
-# input is 0 or 1.
+# input is an array of 0s and 1s. Return True or False for each entry.
 
 
 # %% tags=["task"]
@@ -222,8 +222,9 @@ def irregular_not_fast(irregular, fast):
 lesson.check_solution(irregular_not_fast)
 
 # %% [markdown]
-# You have just wired a detector of AF. The whole network has sixteen neurons. Its eight thresholds
-# are the paper's, and the wiring is ours, since our copy of the paper lacks that figure.
+# That is nearly our network's rule for AF. It is crude: real AF is often fast, and the network then
+# gives it another name. The whole network has sixteen neurons. The first eight use the paper's
+# thresholds. The wiring is ours, since our copy of the paper lacks that figure.
 
 # %%
 import pandas as pd
@@ -248,15 +249,17 @@ show(
 )
 
 # %% [markdown]
-# Follow the filled boxes from left to right, and you can read *why* it gave its answer. Now we ask
-# it about all three rhythms.
+# Follow the filled boxes from left to right, and you can read *why* it gave its answer. `unusual`
+# starts at −3, and each fault adds 1. The last neuron gives the class's number, from 0 for normal
+# to 5 for AF. *Sinus node* means a fault of that node. SVT and VT are fast rhythms that start above
+# and in the ventricles, and in *flutter* the atria race, but regularly.
+#
+# Now we ask it about all three rhythms.
 
 # %%
 said = {name: classify(measure(lead))[0] for name, lead in leads.items()}
 for name, lead in leads.items():
-    print(
-        f"{name}: {measure(lead)['irregularity_percent']:.0f}% irregular, so it says {said[name]}"
-    )
+    print(f"{name}: {measure(lead)['irregularity_percent']:.0f}% irregular; it says {said[name]}")
 assert lesson.simulated or said["fibrillation"] == said["bigeminy"] == "AF" != said["normal"]
 
 # %% [markdown]
@@ -265,9 +268,9 @@ assert lesson.simulated or said["fibrillation"] == said["bigeminy"] == "AF" != s
 # pattern.
 #
 # The normal heart is not called normal either. One of its complexes was measured as thinner than
-# the limit of 0.06 s, and our wiring sends any unusual complex to the class *sinus node*. [The
-# report](../reports/rhythm_emd.ipynb#a-fair-test) tries kinder wirings. A method that can be read
-# is one whose mistakes can be understood.
+# the limit of 0.06 s, and in an otherwise quiet rhythm, our wiring blames any unusual complex on a
+# faulty sinus node. [The report](../reports/rhythm_emd.ipynb#a-fair-test) tries kinder wirings. A
+# method that can be read is one whose mistakes can be understood.
 
 # %% [markdown]
 # ## Quiz

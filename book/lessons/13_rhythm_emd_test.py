@@ -85,7 +85,8 @@ lesson.check_solution(accuracy_on)
 # %% [markdown]
 # ## A thousand small studies
 #
-# Each imagined study draws some people, and one window from each. The detector never changes.
+# Each imagined study draws records at random, allowing repeats, and takes one of the 60 windows
+# from each. The detector never changes.
 
 # %%
 rng = np.random.default_rng(seed)
@@ -110,7 +111,7 @@ print(f"The best study of 15 found {accuracies.max():.0%}, and the worst {accura
 
 # %%
 def draw_studies(cases=150):
-    found = {f"{n} cases": right[studies(n)].mean(axis=1) for n in (15, cases)}
+    found = {"15 cases": accuracies, f"{cases} cases": right[studies(cases)].mean(axis=1)}
     figure = simple.histograms(found, np.arange(0.005, 1.02, 0.02), "accuracy", "studies")
     show(
         figure,
@@ -123,9 +124,9 @@ explore(draw_studies, cases=(30, 600, 30))
 
 
 # %% [markdown]
-# The scatter shrinks slowly. If the true share is $p$, then over $n$ separate cases its standard
-# deviation is the [**standard error**](../manual/glossary.md#standard-error),
-# $\sqrt{p\,(1 - p) / n}$. Four times the cases give half the scatter.
+# The scatter shrinks slowly. If the true accuracy is $p$, then what studies of $n$ separate cases
+# find has a standard deviation of $\sqrt{p\,(1 - p) / n}$. This is the [**standard
+# error**](../manual/glossary.md#standard-error). Four times the cases give half the scatter.
 #
 # **Your turn.** About 95% of studies land within two standard errors of the truth. How many cases
 # does it take to make that reach as small as `margin`?
@@ -157,8 +158,9 @@ assert np.isclose(accuracies.std(), by_formula, rtol=0.15)
 # ## The first repair: an interval
 #
 # A real study is run only once, so it should say which true values would fit its count. That range
-# is a 95% [**confidence interval**](../manual/glossary.md#confidence-interval). Here are the
-# paper's own counts for its two ways of forecasting the heart rate.
+# is a 95% [**confidence interval**](../manual/glossary.md#confidence-interval). The paper also
+# forecasts the next minute's heart rate, in two ways that the next lesson explains. Here is how
+# often each was right.
 
 # %%
 from scipy.stats import binomtest
@@ -181,8 +183,8 @@ show(
 )
 
 # %% [markdown]
-# The two differ by a single recording, and each is uncertain by far more than that. This does not
-# show that the method is poor. It shows that fifteen cases cannot say.
+# Both intervals are wide, and the counts differ by a single recording, which luck could easily
+# explain. This does not show that the method is poor. It shows that fifteen cases cannot say.
 
 # %% [markdown]
 # ## The second repair: a trivial rival
@@ -203,7 +205,7 @@ assert lesson.simulated or np.mean(lead <= 0) > 0.3
 # [**prevalence**](../manual/glossary.md#prevalence), the share of cases that are abnormal. The
 # [**balanced accuracy**](../manual/glossary.md#balanced-accuracy) does not: it is the mean of the
 # accuracy on the abnormal cases and that on the normal ones. Any answer that ignores the ECG gets
-# 0.5.
+# 0.5. `score("sensitivity")` gives it when no class is named.
 #
 # We now use every window. But sixty windows of one person are not sixty separate cases, so the
 # interval comes from [resampling people](02_testing_on_new_people.ipynb).
@@ -211,21 +213,22 @@ assert lesson.simulated or np.mean(lead <= 0) > 0.3
 # %%
 from ecglib import tally
 
-rivals = {"the rule": said, "always normal": np.zeros_like(said)}
+rivals = {"our detector": said, "always normal": np.zeros_like(said)}
 balanced = {
     name: tally(abnormal, answers, people).score("sensitivity") for name, answers in rivals.items()
 }
 show(
     scores.estimates(balanced, "balanced accuracy", chance=0.5),
     "All 47 people.",
-    alt="The rule's interval lies above one half",
+    alt="The detector's interval lies above one half",
 )
-assert lesson.simulated or balanced["the rule"].low > 0.5
+assert lesson.simulated or balanced["our detector"].low > 0.5
 
 # %% [markdown]
-# Now there is a finding: the rule really is better than guessing, which neither a small study nor a
-# plain accuracy could show. [The report](../reports/rhythm_emd.ipynb#a-fair-test) tests the paper's
-# whole method in this way, and gets a score that agrees with the paper's counts.
+# Now there is a finding: the detector really is better than guessing, which neither a small study
+# nor a plain accuracy could show. [The report](../reports/rhythm_emd.ipynb#a-fair-test) tests the
+# paper's whole method in this way. Our first wiring fails there, but a kinder one scores about as
+# the paper's counts suggest.
 
 # %% [markdown]
 # ## Quiz

@@ -31,8 +31,8 @@ from ecglib.plots import simple
 lesson = start_lesson("rhythm_emd_better", data, seed)
 
 # %% [markdown]
-# Each row of `past` holds one person's rate in ten minutes running, and then in the last 30, 15 and
-# 5 seconds. `came` is the rate in the minute that followed.
+# Each row of `past` holds 13 heart rates: one for each of ten minutes in a row, and then those of
+# the last 30, 15 and 5 seconds. `came` is the rate in the minute that followed.
 
 # %%
 records = lesson.source.beats("mitdb", MITDB)
@@ -45,11 +45,11 @@ print(f"{len(came)} forecasts to make, for {len(set(people))} people")
 # %% [markdown]
 # ## Extend the trend
 #
-# Abdou and colleagues fit a curve to the ten minutes, and read off the eleventh. They try a power
-# law and a straight line. We take the line.
+# Abdou and colleagues fit a curve to the ten minutes, and read off the eleventh. They try a
+# straight line and a *power law*, a curve in which time is raised to a power. We take the line.
 #
-# **Your turn.** Make that forecast. `np.polyfit(x, y, 1)` gives the slope and the intercept of the
-# best line.
+# **Your turn.** Make that forecast, for any number of minutes. `np.polyfit(x, y, 1)` gives the
+# slope and the intercept of the best line.
 
 
 # %% tags=["task"]
@@ -124,19 +124,21 @@ figure = simple.lines(groups["above"], {"mean of each fifth of the cases": group
 show(
     figure,
     "What follows a high or a low minute.",
-    alt="The line falls: high minutes are followed by a drop",
+    alt="A rise follows the lowest minutes, and a drop the highest",
 )
 
 # %% [markdown]
-# It is the other way round. After a high minute the rate tends to *fall*, and after a low one to
-# rise. A heart's rate wanders around a level, and comes back to it.
+# Look at the two ends. After a very high minute the rate tends to *fall*, and after a very low one
+# to rise. In between, it changes little. A heart's rate wanders around a level, and comes back to
+# it.
 
 # %% [markdown]
 # ## Learn the correction
 #
-# So we start from persistence, and add a correction. It is a weighted sum of five differences from
-# the last minute: the median of the ten, the minute before, and the last 30, 15 and 5 seconds. The
-# weights are learned from other people.
+# So we start from persistence, and add a correction. We take five rates: the median of the ten
+# minutes, the ninth minute, and the last 30, 15 and 5 seconds. We subtract the tenth minute's rate
+# from each. The correction is a weighted sum of the results, with weights that are learned from
+# other people.
 
 # %%
 from sklearn.linear_model import QuantileRegressor
@@ -186,9 +188,9 @@ assert lesson.simulated or gain.low > 0
 # %% [markdown]
 # ## Say how sure you are
 #
-# Most of the next minute cannot be foreseen, so a useful forecast comes with a margin. A
-# [**prediction interval**](../manual/glossary.md#prediction-interval) of 90% promises that the true
-# rate will fall inside it nine times in ten. That promise can be tested.
+# Most of the *change* in the next minute cannot be foreseen, so a useful forecast comes with a
+# margin. A [**prediction interval**](../manual/glossary.md#prediction-interval) of 90% promises
+# that the true rate will fall inside it nine times in ten. That promise can be tested.
 #
 # **Your turn.** Measure how often it is kept.
 
@@ -233,8 +235,8 @@ print(
 
 # %% [markdown]
 # The promise is kept for new people too. [The report](../reports/rhythm_emd.ipynb#the-forecasts)
-# adds the power law, and starts from detected beats. It also scores normal records apart, as the
-# paper's method asks, and there the gaps are far smaller.
+# adds the power law, and starts from detected beats. The paper forecasts only normal rhythms. On
+# those, the report cannot tell the straight line from persistence.
 
 # %% [markdown]
 # ## Quiz

@@ -87,12 +87,14 @@ def as_row(findings, classes):
 lesson.check_solution(as_row)
 
 # %% [markdown]
-# The 24 fall into a few families. You need not remember them.
+# The 24 fall into a few families. You need not remember them. We shall meet NSR, a normal sinus
+# rhythm; RBBB, a right bundle branch block; and LAD, a left axis deviation. PR here means a paced
+# rhythm.
 #
 # | Family | What it means | Classes |
 # |---|---|---|
-# | [**sinus rhythm**](../manual/glossary.md#sinus-rhythm) | The normal pacemaker leads. It may be slow, fast, or vary with breathing. | NSR, SB, STach, SA |
-# | other rhythms | The rhythm is slow, the atria quiver or race, or an implanted pacemaker leads. | Brady, AF, AFL, PR |
+# | [**sinus rhythm**](../manual/glossary.md#sinus-rhythm) | The sinus node sets the pace. It may be slow, fast, or vary with breathing. | NSR, SB, STach, SA |
+# | other rhythms | The rhythm is slow, the atria quiver (fibrillation) or race (flutter), or an implanted pacemaker sets the pace. | Brady, AF, AFL, PR |
 # | [**ectopic beats**](../manual/glossary.md#ectopic-beat) | Single early beats come from the atria or the ventricles. | PAC, PVC |
 # | [**AV block**](../manual/glossary.md#av-block) | The wave waits too long between the atria and the ventricles. | IAVB, LPR |
 # | [**bundle branch block**](../manual/glossary.md#bundle-branch-block) | A fast path in the ventricles is broken, wholly or partly. | RBBB, IRBBB, LBBB, LAnFB, NSIVCB |
@@ -113,7 +115,8 @@ show(
 
 # %% [markdown]
 # In the middle recording the right ventricle is reached late, which widens the complexes. Look at
-# V1, the lead that lies over it.
+# V1, which lies over that ventricle. Its complex ends in a tall, wide peak, while in the first
+# recording it points down.
 
 # %% [markdown]
 # ## Ask a network
@@ -140,15 +143,15 @@ show(
 
 # %% [markdown]
 # The probabilities need not add up to 1. To get a list, we say every class whose probability is
-# above a *threshold*. How good are those lists? The obvious score is the share of the table's cells
-# that are right.
+# above a *threshold*. How good are those lists? The obvious score is the share of the entries of
+# `y` that the network gets right.
 
 # %%
 print(f"the network, above 0.5: {np.mean((chances > 0.5) == y):.1%}")
 print(f"an empty list for everyone: {np.mean(~y):.1%}")
 
 # %% [markdown]
-# Nearly every cell is False, so a model that finds nothing looks almost as good. We need a better
+# Nearly every entry is False, so a model that finds nothing looks almost as good. We need a better
 # score.
 
 # %% [markdown]
@@ -160,17 +163,17 @@ print(f"an empty list for everyone: {np.mean(~y):.1%}")
 # %%
 import pandas as pd
 
-w = pd.DataFrame(weights(), CLASSES, CLASSES)
-print(f"saying flutter of fibrillation earns {w.loc['AF', 'AFL']:.2f}")
-print(f"saying sinus rhythm of it earns {w.loc['AF', 'NSR']:.2f}")
+named = pd.DataFrame(weights(), CLASSES, CLASSES)
+print(f"calling fibrillation 'flutter' earns {named.loc['AF', 'AFL']:.2f}")
+print(f"calling it 'sinus rhythm' earns {named.loc['AF', 'NSR']:.2f}")
 
 
 # %% [markdown]
 # A recording earns the weights of all such pairs, divided by the number of classes that are in
 # *either* list. Without that division, saying everything would win.
 #
-# **Your turn.** Compute what one recording earns. `w[has][:, says]` picks the weights of all the
-# pairs.
+# **Your turn.** Compute what one recording earns. `w` is a NumPy array, such as `weights()`, and
+# `w[has][:, says]` picks the weights of all the pairs.
 
 
 # %% tags=["task"]
@@ -249,11 +252,11 @@ show(figure, "The score at every threshold.", alt="The score peaks at a low thre
 assert lesson.simulated or thresholds[np.argmax(curve)] < 0.4
 
 # %% [markdown]
-# The best threshold is well below 0.5, as the paper also found. A wrong extra class still earns
-# part credit, while a missed one earns none, so it pays to say more. The right threshold belongs to
-# the *score*, and not to the network.
+# The best thresholds are below 0.5. We shall use 0.2, as the paper does. Adding a class gains more
+# when it is right than it loses when it is wrong, so it pays to say one that is less likely than
+# not. The right threshold belongs to the *score*, and not to the network.
 #
-# We have just made a choice with these recordings, so they can no longer give a fair test. They
+# Whoever chooses a threshold with these recordings can no longer get a fair test from them. They
 # were set aside for choosing, and the test needs others.
 
 # %% [markdown]

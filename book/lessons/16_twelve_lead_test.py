@@ -35,7 +35,8 @@ lesson = start_lesson("twelve_lead_test", data, seed)
 # ## The fall
 #
 # Our copy of VGG-ECG learned from PTB-XL, in Germany. We test it on new people from there, whom we
-# call `home`, and on people from the Chapman-Shaoxing collection in China, `away`.
+# call `home`, and on people from the Chapman-Shaoxing collection in China, `away`. We say every
+# class whose probability is above 0.2.
 
 # %%
 from ecglib.papers.sallem.recordings import load_recordings
@@ -55,8 +56,9 @@ print(f"Challenge score: {found['home']:.2f} at home, and {found['away']:.2f} aw
 
 
 # %% [markdown]
-# The score at home was an honest one, on new people, and still it promised too much. What changed?
-# Make your guess now.
+# These samples are small, but the report finds a fall on thousands of recordings too. The score at
+# home was an honest one, on new people, and still it promised too much. What changed? Make your
+# guess now.
 
 # %% [markdown]
 # ## Suspect 1: the signals
@@ -104,8 +106,8 @@ found["away, with home's spectrum"] = score(away.labels, said)
 print(f"With the spectra matched, it scores {score(away.labels, said):.2f} away.")
 
 # %% [markdown]
-# The spectra were alike to begin with, and matching them does not bring the score back. The signals
-# are not the main cause.
+# The spectra differ much only near 50 Hz, and matching them does not bring the score back. So the
+# recorders' filters are not the main cause.
 
 # %% [markdown]
 # ## Suspect 2: the patients
@@ -128,14 +130,15 @@ show(
 # %% [markdown]
 # Look at the first two classes. At home most recordings are "sinus rhythm" (NSR). Away, few are,
 # and a great many are "sinus [**bradycardia**](../manual/glossary.md#bradycardia)" (SB), the same
-# rhythm but slow. Are the hearts so different? A label cannot tell us, because a label is something
-# that a person wrote.
+# rhythm but slow. Some of the patients do differ: fibrillation (AF) is several times as common
+# away. But are so many more hearts slow? A label cannot tell us, because a label is something that
+# a person wrote.
 
 # %% [markdown]
 # ## Suspect 3: the labels
 #
 # We need a yardstick that neither hospital made. Bradycardia is *defined* by the heart rate, and we
-# can measure that.
+# can measure that. `measured()` gives a table with a row for each recording.
 
 # %%
 measured = {"home": home.measured(), "away": away.measured()}
@@ -195,9 +198,10 @@ explore(draw_range, low=(40, 80, 5))
 # ## Prove it
 #
 # If habits cause the fall, we should be able to make it happen *without leaving home*. We keep the
-# same recordings and the same answers, and rewrite only the labels. `by_the_book` names the rate
-# and the [**axis**](../manual/glossary.md#axis) as Chapman does: one name for a sinus rhythm, and
-# the textbook's limits, such as 60 a minute.
+# same recordings and the same answers, and rewrite only the labels. `by_the_book` follows Chapman's
+# habits. It calls a sinus rhythm SB below 60 a minute and STach above 100, and then drops the label
+# NSR. It keeps a label for the [**axis**](../manual/glossary.md#axis) only if the measured axis is
+# past the textbook's limit.
 
 # %%
 from ecglib.papers.sallem.our_decision_rule import by_the_book
@@ -216,11 +220,11 @@ assert lesson.simulated or with_habits < at_home - 0.1
 assert lesson.simulated or abs(with_spectrum - abroad) < at_home - abroad
 
 # %% [markdown]
-# Changing the names alone brings about a fall of the same kind. Before you blame a signal, plot
-# each label against what defines it.
+# Changing the names alone causes an even larger fall. Chapman's patients win some of it back: they
+# have more abnormal rhythms, on which always saying "sinus rhythm" is easy to beat. Before you
+# blame a signal, plot each label against what defines it.
 #
-# These samples are small, so their scores are rough. [The
-# report](../reports/twelve_lead.ipynb#taking-the-drop-apart) repeats the steps on thousands of
+# [The report](../reports/twelve_lead.ipynb#taking-the-drop-apart) repeats the steps on thousands of
 # recordings, and measures the part that prevalence plays too. The paper's network fell at a
 # hospital whose recordings are not public, so nobody outside can say whether the cause there was
 # the same.

@@ -95,11 +95,12 @@ lesson.check_solution(corrected_qt)
 # ## The axis
 #
 # The [**axis**](../manual/glossary.md#axis) is the direction in which the QRS complex points, seen
-# from the front. Lead I looks towards the patient's left, and lead aVF towards the feet. So the
-# areas under the complex in those two leads are its coordinates.
+# from the front. Lead I looks towards the patient's left, and lead aVF towards the feet. So its
+# coordinates are its areas in those two leads, where any part below the baseline counts as
+# negative.
 #
-# **Your turn.** Turn the two into an angle: 0° is to the left, and 90° is down. `np.arctan2(y, x)`
-# gives the angle of a point in radians.
+# **Your turn.** Turn the two into an angle: 0° is to the patient's left, which is your right as you
+# face them, and 90° is towards the feet. `np.arctan2(y, x)` gives the angle of a point in radians.
 
 
 # %% tags=["task"]
@@ -131,7 +132,8 @@ show(
 )
 
 # %% [markdown]
-# An axis beyond −30° is *left axis deviation*.
+# An axis between −30° and −90°, like this heart's, is *left axis deviation*. One above 90° is
+# *right axis deviation*.
 
 # %% [markdown]
 # ## Do measurements carry over?
@@ -191,9 +193,10 @@ for bet in (["NSR"], ["SB"], ["NSR", "SB"]):
     )
 
 # %% [markdown]
-# Saying both earns the most, and it is also true. The library's `decide` makes such a
-# best bet for all 24 classes. Its argument `textbook` is the share of doctors whom it expects to
-# follow the textbook's limits. It expects the rest to have the habits of PTB-XL.
+# Saying both earns the most. It is honest too, since a sinus bradycardia is a sinus rhythm. The
+# library's `decide` makes such a best bet for all 24 classes. Its argument `textbook` is the share
+# of doctors whom it expects to follow the textbook's limits. It expects the rest to have the habits
+# of PTB-XL.
 
 # %%
 from ecglib import load_network
@@ -232,11 +235,11 @@ print(
 assert lesson.simulated or gains["away"] > 0.1
 
 # %% [markdown]
-# The gain is large, and no weight of the network has changed. Be fair about what it shows, though.
-# The textbook's way is Chapman's own, and we knew that when we wrote the rule. [The
-# report](../reports/twelve_lead.ipynb#the-best-bet) therefore tests it at two more hospitals, where
-# it helps at one and not at the other. It also gives the same rule to our own model and to the
-# paper's, so that neither gets credit for it.
+# The hedge gains much away and loses a little at home, and no weight of the network has changed. Be
+# fair about what it shows, though. The textbook's way is Chapman's own, and we knew that when we
+# wrote the rule. [The report](../reports/twelve_lead.ipynb#the-best-bet) therefore tests it at two
+# more hospitals, where it helps at one and not at the other. It also builds a model of its own, and
+# gives both models this rule, so that the comparison is fair.
 
 # %% [markdown]
 # ## Quiz

@@ -109,8 +109,8 @@ if recording.kind == "ecg":  # a list of intervals has no trace
 
 # %% [markdown]
 # The letters are the model's [**AAMI classes**](../manual/glossary.md#aami-classes): N is normal, S
-# and V are early beats from the atria and the ventricles, and F is a fusion. Look before you go on.
-# Is there one mark on every beat, and none between them?
+# and V are early beats from the atria and the ventricles, and F is a fusion. They can be wrong, so
+# look before you go on. Is there one mark on every beat, and none between them?
 
 # %% [markdown]
 # ## Rate and variability
@@ -124,13 +124,16 @@ figure = own.intervals(found.time_s[1:], found.rr_s)
 show(figure, f"The intervals of {name}.", alt="Intervals over time, and each against the next")
 
 # %% [markdown]
+# A triangle on the left marks an interval that is off the scale. The check for faults does not
+# catch everything, and a very long interval may hold a beat that was missed.
+#
 # On the right is a [**Poincaré plot**](../manual/glossary.md#poincaré-plot), of each interval
-# against the next. A steady rhythm makes one slim cloud along the diagonal. Early beats add islands
-# beside it, and fibrillation spreads into a fan.
+# against the next. A steady rhythm makes one slim cloud along the diagonal. Early beats add arms or
+# islands beside it, and fibrillation spreads into a fan.
 #
 # You met [a trap](05_heart_failure_rr_better.ipynb) in
-# [**RMSSD**](../manual/glossary.md#sdnn-rmssd): a few early beats swamp it. So `analyse` leaves out
-# each interval that differs from a neighbour by over a fifth.
+# [**RMSSD**](../manual/glossary.md#sdnn-rmssd): a few early or missed beats swamp it. So `analyse`
+# leaves out each interval that differs from a neighbour by over a fifth.
 
 # %%
 print(f"RMSSD in {name}:")
@@ -142,7 +145,8 @@ if found.hrv:
 # ## Asking the models
 #
 # The reports left their models in the package. Each is run only if your file is the kind of input
-# that it needs.
+# that it needs. The example is too short for the forecast and for heart failure, and has only one
+# lead. A `?` counts the beats that the model was not asked about.
 
 # %%
 print(f"What the models say of {name}:")
@@ -152,9 +156,10 @@ for model in ("beat_classes", "af_probability", "forecast", "heart_failure_score
 
 # %% [markdown]
 # An answer means little without its [**model card**](../manual/glossary.md#model-card), which says
-# whom the model learned from, what it needs, and how well it did on new people. Here is the card of
-# the one that gave `af_probability`, the probability of [**atrial
-# fibrillation**](../manual/glossary.md#af).
+# whom the model learned from, what it needs, and how well it did on new people. Here is the card
+# for `af_probability`. That is the probability of [**atrial
+# fibrillation**](../manual/glossary.md#af) in each 30 s, averaged over the recording. A short
+# episode hardly raises it, so look at `found.af_windows` too.
 
 # %%
 from ecglib.report.cards import card
@@ -167,8 +172,8 @@ say(
 
 # %% [markdown]
 # **Your turn.** Suppose that a model finds 94% of fibrillation and clears 98% of the rest, and that
-# one in a thousand people like you has it. Of 100,000 such people, how many are alarmed for
-# nothing?
+# one in a thousand people like you has it. If 100,000 such people each record 30 seconds once, how
+# many are alarmed for nothing?
 
 
 # %% tags=["task"]
@@ -189,10 +194,10 @@ def false_alarms(people, share_ill, specificity):
 lesson.check_solution(false_alarms)
 
 # %% [markdown]
-# Set that beside the hundred who are ill. And the cards' scores were measured on clinical
-# recorders, mostly on lead II. A watch records lead I through dry electrodes, and none of the
-# models has been scored on one. You have seen what [another recorder](10_harper_test.ipynb) can do,
-# so expect more errors than a card says.
+# About 2,000 healthy people get an alarm, against 94 who are ill. So fewer than one alarm in twenty
+# is right. And the cards' scores were measured on clinical recorders, mostly on lead II. A watch
+# records lead I through dry electrodes, and none of the models has been scored on one. You have
+# seen what [another recorder](10_harper_test.ipynb) can do, so expect more errors than a card says.
 #
 # The command `ecgbook report my_ecg.csv` takes all these steps, and writes one page with every
 # card.
@@ -226,8 +231,8 @@ assert (
 
 # %% [markdown]
 # Report the score **by person**. If the random split is far above it, your model is recognising
-# people. If the random split stays high after the labels are shuffled among the people, that is all
-# that it needs.
+# people. If the random split stays high after the labels are shuffled among the people, then
+# recognising people is enough to earn that score.
 
 # %% [markdown]
 # ## Quiz

@@ -278,6 +278,7 @@ run.record("leak.blends", score_gain(real_a, counted_b, "sensitivity", same_rows
 run.record("leak.people", score_gain(counted_b, same_rows, "sensitivity"))
 pin("both_leaks", arm_a, X_all, held_out)
 pin("by_segment", arm_b, X, tenth)
+run.rehearse("heart_failure_rr.by_segment")
 for fold, (_, test) in enumerate(folds):
     pin(f"by_person.{fold}", arm_c[fold], X, test)
 

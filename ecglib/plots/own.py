@@ -21,11 +21,14 @@ def marked(signal_mv: np.ndarray, fs: float, time_s: np.ndarray, classes: np.nda
 
 
 def intervals(time_s: np.ndarray, rr_s: np.ndarray) -> Figure:
-    """RR intervals over time, and their Poincaré plot."""
+    """RR intervals over time, and their Poincaré plot. A triangle lies off the scale."""
     figure, (left, right) = panels(1, 2, width_ratios=[2, 1], sharey=True)
     left.plot(time_s / 60, 1000 * rr_s, ".", markersize=3)
     left.set(xlabel="time (minutes)", ylabel="interval (ms)")
     right.plot(1000 * rr_s[:-1], 1000 * rr_s[1:], ".", markersize=3)
     limits = np.nanpercentile(1000 * rr_s, [1, 99]) + np.array([-100, 100])
+    for edge, marker, beyond in zip(limits, "v^", (np.less, np.greater), strict=True):
+        off = beyond(1000 * rr_s, edge)  # a missed beat must not vanish off the scale
+        left.plot(time_s[off] / 60, np.full(off.sum(), edge), marker, color=RED, clip_on=False)
     right.set(xlabel="the interval before (ms)", xlim=limits, ylim=limits)
     return figure

@@ -28,11 +28,11 @@ def one_pixel(beat: np.ndarray, window: np.ndarray, wave: np.ndarray) -> Figure:
     figure, (above, below) = panels(2, 1, 3.6, sharex=True)
     bell = window / window.max()
     above.plot(TIME_MS, beat, color=INK, label="the beat")
-    above.fill_between(TIME_MS, bell, color=ORANGE, alpha=0.3, label="the window, scaled to 1")
+    above.fill_between(TIME_MS, bell, color=ORANGE, alpha=0.3, label="the window")
     below.plot(TIME_MS, bell * wave.real, color=BLUE, label="window × cosine")
     below.plot(TIME_MS, bell * wave.imag, "--", color=RED, label="window × −sine")
     for panel in (above, below):
-        panel.legend(loc="upper right")
+        panel.legend(loc="upper left")
         panel.set_ylabel("value")
     below.set_xlabel(TIME_LABEL)
     return figure
@@ -51,7 +51,7 @@ def images(beats: dict[str, np.ndarray], windows: dict[str, Window]) -> Figure:
             panel.imshow(image, origin="lower", aspect="auto", extent=edges, vmin=0)
             panel.tick_params(labelleft=panel is others[0])
         others[0].set_ylabel("frequency (Hz)")
-    for panel, title in zip(grid[0], ["the beat", *windows], strict=True):
+    for panel, title in zip(grid[0], ["the signal", *windows], strict=True):
         panel.set(title=title, xticks=(-300, 0, 300))
     figure.supxlabel(TIME_LABEL, size="medium")
     return figure

@@ -33,7 +33,7 @@ def spectrum(window: np.ndarray, curves: dict[str, tuple[np.ndarray, np.ndarray]
     axes.semilogy(hz[1:], np.abs(np.fft.rfft(window))[1:], color="#cccccc", lw=0.6, label="FFT")
     for number, (title, curve) in enumerate(curves.items()):
         axes.plot(*curve, LINES[number], linewidth=2, label=title)
-    axes.set(xlabel="frequency (Hz)", ylabel="magnitude (mV)")
+    axes.set(xlabel="frequency (Hz)", ylabel="strength (mV, summed)")
     axes.legend()
     return figure
 
@@ -74,7 +74,7 @@ def class_spectra(bands: np.ndarray, labels: np.ndarray) -> Figure:
         low, middle, high = np.percentile(bands[labels == label], (25, 50, 75), axis=0)
         axes.semilogy(hz, middle, LINES[number], label=label)
         axes.fill_between(hz, low, high, alpha=0.2)
-    axes.set(xlabel="frequency (Hz)", ylabel="magnitude (mV)")
+    axes.set(xlabel="frequency (Hz)", ylabel="strength (mV, summed)")
     axes.legend()
     return figure
 

@@ -36,10 +36,12 @@ def landmarks(beat: Typical) -> Figure:
     figure, (axes,) = panels()
     time_ms = 1000 * (np.arange(len(beat.median_mv)) - BEFORE) / FS
     axes.plot(time_ms, beat.median_mv, color=GREY, linewidth=0.8)
-    marks = {"P starts": beat.p_onset, "QRS": beat.onset, "": beat.offset, "T ends": beat.t_end}
+    marks = {"P\nstarts": beat.p_onset, "QRS\nstarts": beat.onset}
+    marks |= {"QRS\nends": beat.offset, "T\nends": beat.t_end}
+    above = {"color": BLUE, "ha": "center", "transform": axes.get_xaxis_transform()}
     for name, sample in marks.items():
         axes.axvline(time_ms[sample], color=BLUE, linestyle="--")
-        axes.text(time_ms[sample], 1.02, name, color=BLUE, transform=axes.get_xaxis_transform())
+        axes.text(time_ms[sample], 1.02, name, **above)
     axes.set(xlabel="time from the R peak (ms)", ylabel="voltage (mV)")
     return figure
 
