@@ -15,7 +15,10 @@ TARGETS = {"stockwell": 8, "leaders": 100, "modwt": 10, "hrv": 20, "qrs": 1 / 3}
 TARGETS |= {"challenge_score": 20, "training": 1.5}
 # The samples that each `paper` run trains on, if it never stops early.
 PAPER_RUNS = {
-    "heart_failure_rr": (24 * 150 * 110_000, "24 folds × 150 epochs × 110,000 segments"),
+    "heart_failure_rr": (
+        (10 * 100 + 6 * 20 + 4 * 12) * 110_000,
+        "(10 folds × 100 epochs + 6 × 20 + 4 × 12) × 110,000 segments",
+    ),
     "beats_stockwell": (
         100 * (15 * 210_000 + 5 * 220_000),
         "100 epochs × (15 folds × 210,000 beats + 5 × 220,000)",
