@@ -26,20 +26,17 @@
 # ## Findings
 #
 # - **Can we get the paper's number?** Yes, on the random split. With recordings held out we get its
-#   F1
-#   for heart failure, but from other mistakes: its forest raises false alarms, and ours misses. For
-#   normal rhythm we fall short of it.
+#   F1 for heart failure, but from other mistakes: its forest raises false alarms, and ours misses.
+#   For normal rhythm we fall short of it.
 # - **Does it hold for new people?** In part. The score for heart failure falls when a recording is
-#   new, as the paper
-#   reports, and a little further when the whole person is. Added noise does it little harm.
+#   new, as the paper reports, and a little further when the whole person is. Added noise does it
+#   little harm.
 # - **Disease or recorder?** In our rebuild, the normal class owes a good part of its score to what
-#   lies
-#   outside the band that all recorders share, and on another device most normal ECGs get another
-#   name. That points to the recorder. For heart failure, our probes could not show that.
+#   lies outside the band that all recorders share, and on another device most normal ECGs get
+#   another name. That points to the recorder. For heart failure, our probes could not show that.
 # - **What does better?** Nothing on every test, so we claim no best model. Features of the heart,
 #   trained without the quiet windows, carry over to another device in lead II, and score lower on
-#   the
-#   paper's own task.
+#   the paper's own task.
 
 # %% tags=["parameters"]
 profile = "quick"
@@ -195,10 +192,20 @@ titles = [
     "logistic",
 ]
 lengths = {f"{seconds} s": f"{seconds}s" for seconds in paper["windows"]}
-run.grid(
-    {title: f"table_1.{name}" for title, name in zip(titles, pipelines, strict=True)},
-    lengths,
-    "Weighted F1 on one random split, beside Table 1. The paper's missing entries are lost in our copy of it.",
+printed = {name: figure["value"] for name, figure in paper["metrics"].items()}
+sides = {"paper": printed, "ours": {name: m.value for name, m in reference.metrics.items()}}
+curves = {
+    title: {
+        side: [values.get(f"table_1.{name}.{length}", np.nan) for length in lengths.values()]
+        for side, values in sides.items()
+    }
+    for title, name in zip(titles, pipelines, strict=True)
+}
+show(
+    window_plots.by_length(curves, list(paper["windows"])),
+    "Weighted F1 on one random split, beside Table 1. The paper's missing points are lost in our copy of it.",
+    alt="Our lines lie on the paper's, near 1, except for nearest neighbours, where ours are far higher",
+    recorded=True,
 )
 
 # %% jupyter={"source_hidden": true} tags=["remove-input"]
@@ -600,10 +607,9 @@ say(
 # ## Noise
 #
 # A shirt moves. The paper names noise as its next step, so we take it, with the three recorded
-# noises of [the first lesson](../lessons/01_reading_an_ecg.ipynb). At 6 dB the noise has a quarter
-# of the
-# window's variance, and at 0 dB as much. Tests draw on the second half of each noise record. The
-# first half is kept for training our own model.
+# noises of [Reading an ECG](../lessons/01_reading_an_ecg.ipynb). At 6 dB the noise has a quarter of
+# the window's variance, and at 0 dB as much. Tests draw on the second half of each noise record.
+# The first half is kept for training our own model.
 
 # %%
 from ecglib.papers.rosa.windows import with_noise

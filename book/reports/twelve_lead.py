@@ -28,14 +28,12 @@
 # ## Findings
 #
 # - **Can we get the paper's number?** Yes, on one source. We also see that 100 Hz beats 50. The
-#   size
-#   of that gap, and its gain from padding, we could not test.
+#   size of that gap, and its gain from padding, we could not test.
 # - **Does it hold for new people?** At the same hospital, yes. Our copy, trained on one hospital
 #   where theirs had several, falls at Chapman, mostly because the same heart gets another name
 #   there.
 # - **What does better?** Betting on more than one way of naming a rhythm helps the paper's network
-#   as
-#   much as ours, at two new hospitals of three. Measuring what a doctor measures adds a little
+#   as much as ours, at two new hospitals of three. Measuring what a doctor measures adds a little
 #   more.
 
 # %% tags=["parameters"]

@@ -55,6 +55,23 @@ def leaders(window: np.ndarray, by_scale: Sequence[np.ndarray], first: int) -> F
     return figure
 
 
+def by_length(curves: dict[str, dict[str, Sequence[float]]], seconds: Sequence[Any]) -> Figure:
+    """A panel for each of up to eight pipelines, with a line for each source of its scores."""
+    figure, axes = panels(2, 4, 4.2, sharey=True)
+    ticks = [str(length) for length in seconds]
+    for panel, (title, by_source) in zip(axes, curves.items(), strict=False):
+        for number, (source, scores) in enumerate(by_source.items()):
+            panel.plot(ticks, scores, LINES[number], marker=MARKERS[number], ms=4, label=source)
+        panel.set_title(title)
+        panel.tick_params("x", labelrotation=90)
+    for spare in axes[len(curves) :]:
+        spare.set_axis_off()
+    figure.legend(*axes[0].get_legend_handles_labels(), loc="outside upper right", ncols=2)
+    figure.supxlabel("window (s)", size="medium")
+    figure.supylabel("weighted F1", size="medium")
+    return figure
+
+
 def boxes(scores: dict[str, dict[str, Any]]) -> Figure:
     """A panel for each measure, with a box for each length of window."""
     figure, axes = panels(2, len(scores) // 2, 4.4, sharex=True, sharey=True)
