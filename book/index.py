@@ -43,22 +43,23 @@ show(
 # al. report none, and our rebuild lacks most of their training data, so their claim is not testable
 # here. Abdou et al. train nothing, so everyone is new to their rules.
 #
-# Does anything do better? Where we could set a model of ours against the paper's on the same test,
-# it wins some contests and loses one.
+# Does anything do better? We set a model of ours against each paper's on the same test. Ours wins
+# most of these contests, and loses one.
 
 # %% jupyter={"source_hidden": true} tags=["remove-input"]
 show(
     summary.contests(contests(find_project().results)),
     "The same task, people and measure for both. A line that crosses zero shows no difference.",
-    alt="Seven contests. Ours is ahead for Belguermi, for Abdou and on three sets for Sallem; for Rosa it is behind on the three classes, and its lead on heart failure could be chance",
+    alt="Eight contests. Ours is ahead for Botros, for Belguermi, for Abdou and on three sets for Sallem; for Rosa it is behind on the three classes, and its lead on heart failure could be chance",
     recorded=True,
 )
 
 # %% [markdown]
-# A linear baseline does as well as our model for Belguermi et al., parts of which were designed
-# with one test person in mind. Our lead over the rules of Abdou et al. could be chance if their
-# reading is chosen with hindsight. [The comparison](reports/comparison.ipynb) has the details, and
-# a verdict on each claim.
+# We tuned our models, and left the papers' as printed. The contest for Botros et al. is on an easier task
+# than theirs. A linear baseline does as well as our model for Belguermi et al., parts of which were
+# designed with one test person in mind. Our lead over the rules of Abdou et al. could be chance if
+# their reading is chosen with hindsight. [The comparison](reports/comparison.ipynb) has the details,
+# and a verdict on each claim.
 #
 # ## Where to start
 #

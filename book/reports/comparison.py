@@ -116,11 +116,14 @@ say(
 show(
     summary.contests(contests(folder)),
     "Our models against the papers' methods.",
-    alt="Seven contests. Ours is ahead for Belguermi, for Abdou and on three sets for Sallem; for Rosa it is behind on the three classes, and its lead on heart failure could be chance",
+    alt="Eight contests. Ours is ahead for Botros, for Belguermi, for Abdou and on three sets for Sallem; for Rosa it is behind on the three classes, and its lead on heart failure could be chance",
     recorded=True,
 )
 say(contest_table(folder))
 say(
+    "- **Botros et al.** We found nothing that grades new people well, so both models get an easier "
+    "task than the paper's: heart failure or not. Our features were chosen with these people in "
+    "view, and their network was not tuned.\n\n"
     "- **Belguermi et al.** Our rebuild of their network lacks INCART and sees one beat. Ours "
     "was tuned, and compares a beat with its whole record. Parts of ours were designed with one test person, record 232, in mind. Without "
     f"them it scores {beats['plain.ds2.s_f1_by_person'].value:.2f}. A linear baseline does as "
@@ -139,12 +142,6 @@ say(
     f"{leads['full.other.score'].value:.2f} on these three sets. Both learned from one hospital, "
     "where the authors had several. Ours is a tuned average of three models and theirs one untuned "
     "run, and the intervals do not cover seeds."
-)
-
-# %% jupyter={"source_hidden": true} tags=["remove-input"]
-say(
-    "**Botros et al.** have no such contest. Our model tells ill from healthy, where theirs "
-    "grades the illness, and we found nothing that grades new people well."
 )
 
 # %% [markdown]

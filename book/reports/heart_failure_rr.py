@@ -22,7 +22,13 @@
 # %% [markdown]
 # ## Findings
 #
-# FINDINGS
+# - **Can we get the paper's number?** Yes, with the paper's network at full width, on the first of
+#   its ten folds.
+# - **Does it hold for new people?** No, and the paper does not say that it would. Most of the fall
+#   comes from oversampling before the split, and the rest from testing on known people. We found
+#   no model that grades new people well.
+# - **What does better?** On the easier question of heart failure or not, measures made by hand beat
+#   the paper's network. Ours were chosen with these people in view, and the network was not tuned.
 
 # %% tags=["parameters"]
 profile = "quick"
@@ -33,7 +39,7 @@ segment_folds_run = 1  # of the paper's ten; the first is stored, and any others
 width = 32  # filters in the first layer of those others
 kernel = 3
 epochs = 100
-window_step = 12  # the test of two classes takes one window in this many
+window_step = 20  # the test of two classes takes one window in this many
 person_folds_best = 4  # folds for our own models
 resume = False  # keep finished folds on disk, for long runs
 
@@ -490,11 +496,11 @@ say(
 networks = [run.network(f"heart_failure_rr.two_classes.{fold}") for fold in range(4)]
 
 
-def network_chances(network, beats):
-    """The probability of heart failure in each of a person's windows."""
+def network_chances(networks, beats):
+    """The networks' mean probability of heart failure in each of a person's windows."""
     segments, spans = rr.paper_segments(beats), rr.segments_of_windows(beats)[::window_step]
     needed, chances = np.unique(np.concatenate(spans)), np.zeros(len(segments))
-    chances[needed] = network.predict_proba(segments[needed])[:, 1]
+    chances[needed] = np.mean([n.predict_proba(segments[needed])[:, 1] for n in networks], axis=0)
     return np.array([chances[span].mean() for span in spans])
 
 
@@ -502,7 +508,7 @@ def network_chances(network, beats):
 four_folds, by_network = folds_of_people(diagnoses, owners), np.zeros(len(owners))
 for network, (_, test) in zip(networks, four_folds, strict=True):
     for beats in (beats for beats in everyone if beats.person in owners[test]):
-        by_network[owners == beats.person] = network_chances(network, beats)
+        by_network[owners == beats.person] = network_chances([network], beats)
 
 by_ours = by_window["best"]
 if (person_folds_best, seed) != (4, 0):  # or else its folds are these already
@@ -550,7 +556,14 @@ run.grid(
     measures,
     "Heart failure or not, in the same windows of the same new people. A constant answer has a balanced accuracy and an AUC of 0.5. The AUC is of each person's mean score.",
 )
-say(f"CONTEST {reference['lead.two_class_accuracy']:+.3f} {reference['lead.two_class_auc']:+.3f}")
+say(
+    "**Our window model is ahead.** On the same draws of people, its recorded lead is "
+    f"{reference['lead.two_class_accuracy']:+.3f} in balanced accuracy and "
+    f"{reference['lead.two_class_auc']:+.3f} in AUC. The contest favours us. The authors built "
+    "their network for another task, and we trained it once, without tuning, where our features "
+    "were chosen with these people in view. Even so it does about as well as standard HRV, without "
+    "being told the heart rate."
+)
 
 # %% [markdown]
 # ### One score for each person
@@ -619,8 +632,7 @@ new_scores = day_model.predict_proba(new_days.to_numpy(), new_days.index)[:, 1]
 new_labels = window_model.predict_proba(new_features.to_numpy(), new_owners)[:, 1] > 0.5
 
 # %%
-copies = [np.concatenate([network_chances(n, beats) for beats in strangers]) for n in networks]
-new_by_network = np.mean(copies, axis=0)
+new_by_network = np.concatenate([network_chances(networks, beats) for beats in strangers])
 
 # %% jupyter={"source_hidden": true} tags=["remove-input"]
 about = pd.DataFrame(
@@ -672,7 +684,10 @@ say(
     f"But standard HRV reaches {reference['hrv.external_auc']:.3f} here, so this test does not confirm "
     "our lead over it. (A perfect score has no bootstrap interval; with so few people it is uncertain "
     "all the same.) These patients are also more ill than those we trained on, which makes the test "
-    "an easy one."
+    "an easy one.\n\n"
+    "Window by window, our model keeps its lead over the paper's network, at "
+    f"{reference['lead.external_accuracy_500']:+.3f}. Person by person it does not: the network's "
+    f"AUC of {reference['network.external_auc'].value:.3f} is a little above our whole-day model's."
 )
 
 # %% [markdown]
