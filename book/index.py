@@ -39,9 +39,10 @@ show(
 )
 
 # %% [markdown]
-# Three scores fall when the people are new. Rosa et al. report such a fall themselves. Belguermi et
-# al. report none, and our rebuild lacks most of their training data, so their claim is not testable
-# here. Abdou et al. train nothing, so everyone is new to their rules.
+# Three scores fall when the people are new. Botros et al. report no such test, and a little of that
+# fall comes from our shorter training. Rosa et al. report a fall themselves. Belguermi et al. report
+# none, and our rebuild lacks most of their training data, so their claim is not testable here. Abdou
+# et al. train nothing, so everyone is new to their rules.
 #
 # Does anything do better? We set a model of ours against each paper's on the same test. Ours wins
 # most of these contests, and loses one.
@@ -55,8 +56,9 @@ show(
 )
 
 # %% [markdown]
-# We tuned our models, and left the papers' as printed. The contest for Botros et al. is on an easier task
-# than theirs. A linear baseline does as well as our model for Belguermi et al., parts of which were
+# We tuned our models, and did not tune the papers'. The network of Botros et al. trained only
+# briefly, on an easier task than theirs, and still matched the standard measures.
+# A linear baseline does as well as our model for Belguermi et al., parts of which were
 # designed with one test person in mind. Our lead over the rules of Abdou et al. could be chance if
 # their reading is chosen with hindsight. [The comparison](reports/comparison.ipynb) has the details,
 # and a verdict on each claim.

@@ -1,6 +1,6 @@
 """Plant small faults, one at a time, and see that ``check`` fails for each.
 
-``python -m tests.faults [WORD ...]`` takes those whose chapter or name holds one of the words.
+``python tests/faults.py [WORD ...]`` takes those whose chapter or name holds one of the words.
 Each is planted in a copy of the project. Set ``ECGLIB_MIRROR`` to use the real data.
 """
 

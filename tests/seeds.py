@@ -1,4 +1,4 @@
-"""Run the lessons under five seeds, on real data: ``python -m tests.seeds [LESSON ...]``.
+"""Run the lessons under five seeds, on real data: ``python tests/seeds.py [LESSON ...]``.
 
 Each lesson asserts its own effect, so a run that ends has shown it.
 """

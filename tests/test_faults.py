@@ -1,4 +1,4 @@
-"""`check` notices planted faults. `python -m tests.faults` plants all of them."""
+"""`check` notices planted faults. `python tests/faults.py` plants all of them."""
 
 import pytest
 

@@ -130,7 +130,7 @@ show(figure, "One segment of each.", alt="Two jagged series of about the same he
 
 
 # %% [markdown]
-# Notice what is gone. The ectopic beats were dropped, the heart rate left with the trend, and the
+# Notice what is gone. The ectopic beats were dropped, the heart rate left with the trend, and our
 # z-score made every segment equally tall. Only the *pattern* of ups and downs remains. Is that
 # enough?
 

@@ -61,7 +61,7 @@ forest = ExtraTreesClassifier(30, random_state=seed)
 
 
 # %% [markdown]
-# ## A score that is too good
+# ## A high score
 #
 # The classes differ in size, so the paper first enlarges the small ones with
 # [**SMOTE**](../manual/glossary.md#smote). That makes a synthetic row by going part of the way from
@@ -237,8 +237,9 @@ assert lesson.simulated or arm_a - 0.2 > arm_b > arm_c + 0.02
 # score.
 #
 # Our forest is a stand-in. [The report](../reports/heart_failure_rr.ipynb) takes the paper's own
-# network through the same three arms. It gets the paper's score under the paper's protocol, and
-# finds the same two steps down.
+# network through the same three arms. It finds the same two steps down. It also gets the paper's
+# score under the paper's protocol, so that figure is sound as a measure of that test. The authors
+# report no test on new people.
 
 # %% [markdown]
 # ## Quiz

@@ -214,8 +214,8 @@ show(
 assert lesson.simulated or aucs["RMSSD (ms)"] < 0.5 < aucs["RMSSD with ectopic beats"]
 
 # %% [markdown]
-# Cleaning has moved RMSSD to the other side of 0.5. And the strongest measure is SDNN, which the
-# paper loses when it subtracts the trend and takes z-scores.
+# Cleaning has moved RMSSD to the other side of 0.5. Over a whole day the strongest measure is SDNN,
+# which no method for 100 beats can see.
 
 # %% [markdown]
 # ## All four together
@@ -240,8 +240,8 @@ assert lesson.simulated or together.value > 0.85
 #
 # Do not set that beside your network's score. The network judged a minute and a half, and was
 # scored by balanced accuracy. This model judges a whole day, and is scored by the AUC. [The
-# report](../reports/heart_failure_rr.ipynb#the-papers-network-on-the-same-task) holds the fair
-# contest, with the same stretches, people and score for both.
+# report](../reports/heart_failure_rr.ipynb#the-papers-network-on-the-same-task) compares the two
+# on the same stretches, people and score, and says where that contest favours us.
 #
 # One doubt remains. All our patients come from one database, and all our healthy people from
 # another. [A later lesson](10_harper_test.ipynb) shows what that can hide.

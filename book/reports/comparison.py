@@ -88,8 +88,11 @@ say(markdown_table(rows))
 # %% jupyter={"source_hidden": true} tags=["remove-input"]
 say(headline_table(folder))
 beats, harper, leads = (runs[name] for name in ("beats_stockwell", "harper", "twelve_lead"))
-rhythm = runs["rhythm_emd"]
+rhythm, failure = runs["rhythm_emd"], runs["heart_failure_rr"]
 say(
+    "- **Botros et al.** The paper reports no test on new people. Our network trained for 100 epochs "
+    "under its protocol, and for 20 on new people. After 20, its protocol gives "
+    f"{failure['both_leaks.sensitivity'].value:.3f}.\n\n"
     "- **Belguermi et al.** The paper tests on new people itself, and reports "
     f"{papers['beats_stockwell']['metrics']['ds2.optimised.s_sensitivity']['value']:.3f}. That "
     "is not testable here. Our network had the full width, but lacked INCART, which holds "
@@ -123,7 +126,9 @@ say(contest_table(folder))
 say(
     "- **Botros et al.** We found nothing that grades new people well, so both models get an easier "
     "task than the paper's: heart failure or not. Our features were chosen with these people in "
-    "view, and their network was not tuned.\n\n"
+    "view, and their network was trained for only 12 epochs and not tuned. Person by person, on two "
+    f"other databases, its AUC is {failure['network.external_auc'].value:.2f} and that of our "
+    f"whole-day model {failure['best.external_auc'].value:.2f}.\n\n"
     "- **Belguermi et al.** Our rebuild of their network lacks INCART and sees one beat. Ours "
     "was tuned, and compares a beat with its whole record. Parts of ours were designed with one test person, record 232, in mind. Without "
     f"them it scores {beats['plain.ds2.s_f1_by_person'].value:.2f}. A linear baseline does as "
@@ -219,7 +224,7 @@ show_table(
 )
 
 # %% jupyter={"source_hidden": true} tags=["remove-input"]
-wang, failure = papers["heart_failure_rr"]["wang"], runs["heart_failure_rr"]
+wang = papers["heart_failure_rr"]["wang"]
 challenge = papers["twelve_lead"]
 say(
     f"**Heart failure from 500 intervals.** {wang['work']} report an accuracy of "

@@ -25,10 +25,12 @@
 # - **Can we get the paper's number?** Yes, with the paper's network at full width, on the first of
 #   its ten folds.
 # - **Does it hold for new people?** No, and the paper does not say that it would. Most of the fall
-#   comes from oversampling before the split, and the rest from testing on known people. We found
-#   no model that grades new people well.
-# - **What does better?** On the easier question of heart failure or not, measures made by hand beat
-#   the paper's network. Ours were chosen with these people in view, and the network was not tuned.
+#   comes from oversampling before the split. A smaller part comes when we hold people out, which
+#   also leaves fewer to learn from. We found no model that grades new people well.
+# - **What does better?** On the easier question of heart failure or not, our best model beats the
+#   paper's network window by window, and standard measures only match it. Person by person, on two
+#   other databases, the network does as well as ours. Our measures were chosen with these people in
+#   view, and the network was trained briefly and not tuned.
 
 # %% tags=["parameters"]
 profile = "quick"
@@ -57,7 +59,11 @@ from ecglib.plots import scores as score_plots
 run = start("heart_failure_rr", profile, data, settings=globals())
 reference, paper = run.reference, paper_figures("heart_failure_rr")
 run.findings(
-    alt="The paper's score is reached under its protocol, and less than half of it is left for new people"
+    alt="The paper's score is reached under its protocol, and about half of it is left for new people"
+)
+say(
+    "The network trained for 100 epochs under the paper's protocol, and for 20 on new people. After "
+    f"20, the paper's protocol gives {reference['both_leaks.sensitivity'].value:.2f}."
 )
 
 # %% [markdown]
@@ -104,8 +110,9 @@ gap = max(abs(reference[n].value / paper["metrics"][n]["value"] - 1) for n in co
 say(
     f"Our recorded counts lie within {gap:.1%} of the paper's, so our filters keep about as much as "
     "its own. The paper prints no count for the normal class: we subtracted the others from its "
-    "total. As a check: it later fills every class up to the size of the normal one, and a quarter "
-    f"of that total is {paper['balanced_segments']['value'] / 4:,.0f}."
+    f"total. Its balanced set has {paper['balanced_segments']['value'] / 4:,.0f} segments a class, "
+    "which is near that count. It does not say to what size it filled the classes, so we fill them "
+    "to that of the normal one."
 )
 
 # %% [markdown]
@@ -197,9 +204,9 @@ say(
 # ### Beside earlier work
 #
 # The paper sets its result beside six earlier studies, which computed HRV measures by formula and
-# gave them to a classical model. The authors note that those used the same databases, and conclude
-# that their network does better. We have not rerun them: these are the figures as the paper reports
-# them.
+# gave them to a classical model. The authors' aim was a method that needs no such measures. They
+# note that those studies used the same databases, and conclude that their network does better. We
+# have not rerun them: these are the figures as the paper reports them.
 
 # %% jupyter={"source_hidden": true} tags=["remove-input"]
 earlier = pd.DataFrame(paper["earlier"], dtype=object).set_index("work").rename_axis(None)
@@ -223,7 +230,8 @@ show_table(
 # %% [markdown]
 # The rows are hard to rank. They have two to five classes, and some score whole recordings where
 # others score short segments. The paper also notes two deep networks on ECG waveforms (Li et al.
-# 2019 and 2020) with a higher sensitivity than its own, but lower accuracy and specificity.
+# 2019 and 2020) with a higher sensitivity than its own, but lower accuracy and specificity, and
+# more layers.
 
 # %% [markdown]
 # ## New people
@@ -405,8 +413,9 @@ say(
 #
 # ### Features
 #
-# Our models keep what the paper's method throws away: the heart rate, the size of the variation,
-# and the ectopic beats. Annotators differ in how they label beats, so we use none of their labels.
+# Our models keep what the paper's method, as we read it, removes: the heart rate, the size of the
+# variation, and the ectopic beats. Annotators differ in how they label beats, so we use none of
+# their labels.
 # An interval counts as irregular if it differs by more than 15% from the median of the eleven
 # around it, lies outside 300 to 2,000 ms, or follows an *early* one, which is over 15% shorter than
 # that median. We measure HRV on a copy in which those intervals are replaced by a straight line
@@ -488,9 +497,12 @@ say(
 # ### The paper's network on the same task
 #
 # Four more stored networks learned these two classes, each from three quarters of the 83 people.
-# They keep the paper's preprocessing and layers, and like our models they weight the classes
-# equally. A network sees 100 intervals at a time, so its answer for a window is its mean over all
-# the segments that overlap it. Our model is fitted again on the same four folds.
+# They keep the paper's preprocessing and hidden layers. To save time, we balanced the classes by
+# dropping healthy segments, where the paper uses SMOTE, and stopped after 12 epochs, where it trains
+# until the loss settles. We have not measured what either shortcut costs.
+#
+# A network sees 100 intervals at a time, so its answer for a window is its mean over all the
+# segments that overlap it. Our model is fitted again on the same four folds.
 
 # %%
 networks = [run.network(f"heart_failure_rr.two_classes.{fold}") for fold in range(4)]
@@ -560,9 +572,13 @@ say(
     "**Our window model is ahead.** On the same draws of people, its recorded lead is "
     f"{reference['lead.two_class_accuracy']:+.3f} in balanced accuracy and "
     f"{reference['lead.two_class_auc']:+.3f} in AUC. The contest favours us. The authors built "
-    "their network for another task, and we trained it once, without tuning, where our features "
-    "were chosen with these people in view. Even so it does about as well as standard HRV, without "
-    "being told the heart rate."
+    "their network for another task, and we trained it briefly, without tuning. Our features were "
+    "chosen with these people in view, and describe all 500 intervals at once, with the heart rate "
+    "and the early beats. So this compares two whole methods, and not two learners on one input.\n\n"
+    "**The authors' aim is borne out.** With no measure made by hand, their network reaches "
+    f"{reference['by_person.two_class_accuracy'].value:.2f}. Standard HRV reached "
+    f"{reference['hrv.accuracy_500'].value:.2f} above, and SDNN alone "
+    f"{reference['sdnn.accuracy_500'].value:.2f}."
 )
 
 # %% [markdown]
@@ -750,10 +766,11 @@ say(
 # | Order of the filters | "simultaneously" | all three masks are computed on the raw series; what is kept is joined up |
 # | Quotient filter | mentions four conditions without listing them | either ratio below 0.8 or above 1.2, as in public implementations |
 # | Marks `~` and `\|` | not mentioned | not beats, so skipped |
-# | Z-score | of the segments | each segment by its own mean and deviation |
+# | Z-score | of the segments | each segment by its own mean and deviation. One z-score over all segments also fits the text; it would keep the size of the variation, and we did not try it |
 # | Kernel | "13" in our machine-extracted text, probably 1 × 3 with the sign lost | 3; without padding, 13 runs out of samples; `kernel` is a parameter |
 # | Weights | not given | stored with 8 bits each, and scored as stored |
-# | Padding | not given | none |
+# | Padding | not in its text; our copy lacks Figure 1, which draws the network and may give the padding and the kernel | none |
+# | Balance | SMOTE | the same on four classes; on two, healthy segments are dropped |
 # | Optimiser | not given | Adam, with a rate that rises to 0.002 and falls to zero along a cosine. Short trials of 0.001 and 0.003 reached about the same training loss |
 # | Epochs | until the loss settles | 100 under the paper's protocol; 20 in the three arms; 12 on two classes |
 # | Folds of arms A and B | ten | ten are drawn, and the first is trained; under the paper's protocol, `paper` trains all |
