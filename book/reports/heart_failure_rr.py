@@ -41,7 +41,7 @@ segment_folds_run = 1  # of the paper's ten; the first is stored, and any others
 width = 32  # filters in the first layer of those others
 kernel = 3
 epochs = 100
-window_step = 20  # the test of two classes takes one window in this many
+window_step = 12  # the test of two classes takes one window in this many
 person_folds_best = 4  # folds for our own models
 resume = False  # keep finished folds on disk, for long runs
 
@@ -61,6 +61,8 @@ reference, paper = run.reference, paper_figures("heart_failure_rr")
 run.findings(
     alt="The paper's score is reached under its protocol, and about half of it is left for new people"
 )
+
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
 say(
     "The network trained for 100 epochs under the paper's protocol, and for 20 on new people. After "
     f"20, the paper's protocol gives {reference['both_leaks.sensitivity'].value:.2f}."
@@ -508,19 +510,22 @@ say(
 networks = [run.network(f"heart_failure_rr.two_classes.{fold}") for fold in range(4)]
 
 
-def network_chances(networks, beats):
-    """The networks' mean probability of heart failure in each of a person's windows."""
-    segments, spans = rr.paper_segments(beats), rr.segments_of_windows(beats)[::window_step]
-    needed, chances = np.unique(np.concatenate(spans)), np.zeros(len(segments))
-    chances[needed] = np.mean([n.predict_proba(segments[needed])[:, 1] for n in networks], axis=0)
-    return np.array([chances[span].mean() for span in spans])
+def network_chances(networks, recordings):
+    """The networks' mean probability of heart failure in each window of these people."""
+    groups = []  # for each window, the segments that overlap it
+    for beats in recordings:
+        segments = rr.paper_segments(beats)
+        groups += [segments[span] for span in rr.segments_of_windows(beats)[::window_step]]
+    chances = np.mean([n.predict_proba(np.concatenate(groups))[:, 1] for n in networks], axis=0)
+    ends = np.cumsum([len(group) for group in groups])
+    return np.array([part.mean() for part in np.split(chances, ends[:-1])])
 
 
 # %%
 four_folds, by_network = folds_of_people(diagnoses, owners), np.zeros(len(owners))
 for network, (_, test) in zip(networks, four_folds, strict=True):
-    for beats in (beats for beats in everyone if beats.person in owners[test]):
-        by_network[owners == beats.person] = network_chances([network], beats)
+    unseen = [beats for beats in everyone if beats.person in owners[test]]
+    by_network[np.isin(owners, owners[test])] = network_chances([network], unseen)
 
 by_ours = by_window["best"]
 if (person_folds_best, seed) != (4, 0):  # or else its folds are these already
@@ -614,7 +619,8 @@ say(
     f"**The whole-day model does best of these.** Its recorded AUC is {reference['best.person_auc']:.3f}. "
     "Resampling the same people for both models puts its lead over standard HRV at "
     f"{reference['best.person_auc_gain']:.3f}. The paper's network got no such second stage, so "
-    "this is no contest with it."
+    "this is no contest with it. Under `quick` the model has fewer windows and fewer people to "
+    "learn from, and its lead is smaller."
 )
 
 # %% jupyter={"source_hidden": true} tags=["remove-input"]
@@ -648,7 +654,7 @@ new_scores = day_model.predict_proba(new_days.to_numpy(), new_days.index)[:, 1]
 new_labels = window_model.predict_proba(new_features.to_numpy(), new_owners)[:, 1] > 0.5
 
 # %%
-new_by_network = np.concatenate([network_chances(networks, beats) for beats in strangers])
+new_by_network = network_chances(networks, strangers)
 
 # %% jupyter={"source_hidden": true} tags=["remove-input"]
 about = pd.DataFrame(
@@ -768,7 +774,7 @@ say(
 # | Marks `~` and `\|` | not mentioned | not beats, so skipped |
 # | Z-score | of the segments | each segment by its own mean and deviation. One z-score over all segments also fits the text; it would keep the size of the variation, and we did not try it |
 # | Kernel | "13" in our machine-extracted text, probably 1 × 3 with the sign lost | 3; without padding, 13 runs out of samples; `kernel` is a parameter |
-# | Weights | not given | stored with 8 bits each, and scored as stored |
+# | Stored weights | not described | 8 bits each, and scored as stored |
 # | Padding | not in its text; our copy lacks Figure 1, which draws the network and may give the padding and the kernel | none |
 # | Balance | SMOTE | the same on four classes; on two, healthy segments are dropped |
 # | Optimiser | not given | Adam, with a rate that rises to 0.002 and falls to zero along a cosine. Short trials of 0.001 and 0.003 reached about the same training loss |

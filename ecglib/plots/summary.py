@@ -30,7 +30,13 @@ def findings(by_title: Mapping[str, tuple[Mapping[str, Estimate], str]]) -> Figu
         for line, (score, colour, marker) in enumerate(looks):
             panel.hlines(line, score.low, score.high, color=colour, linewidth=2)
             panel.plot(score.value, line, marker, color=colour, markersize=6)
-            panel.text(score.high + 0.015, line, f"{score.value:.2f}", va="center", size=9)
+            panel.text(
+                max(score.high, score.value + 0.015) + 0.015,
+                line,
+                f"{score.value:.2f}",
+                va="center",
+                size=9,
+            )
         panel.text(0.5, line + 1, remark, ha="center", va="center", size=9, style="italic")
         panel.set_yticks(range(len(stages)), list(stages))
         panel.set_title(fill(title, 34), weight="bold")
