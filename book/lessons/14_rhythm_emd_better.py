@@ -23,7 +23,7 @@ seed = 0
 # %%
 import numpy as np
 
-from ecglib.data.cohorts import MITDB
+from ecglib.data.cohorts import INCART, MITDB
 from ecglib.notebook import explore, show, start_lesson
 from ecglib.papers.abdou import forecast, plots
 from ecglib.plots import simple
@@ -31,11 +31,12 @@ from ecglib.plots import simple
 lesson = start_lesson("rhythm_emd_better", data, seed)
 
 # %% [markdown]
-# Each row of `past` holds 13 heart rates: one for each of ten minutes in a row, and then those of
-# the last 30, 15 and 5 seconds. `came` is the rate in the minute that followed.
+# We take the beats of two databases of half-hour recordings. Each row of `past` holds 13 heart
+# rates: one for each of ten minutes in a row, and then those of the last 30, 15 and 5 seconds.
+# `came` is the rate in the minute that followed.
 
 # %%
-records = lesson.source.beats("mitdb", MITDB)
+records = lesson.source.beats("mitdb", MITDB) + lesson.source.beats("incartdb", INCART)
 past = np.vstack([forecast.histories(beats.time_s, 1800)[:-1] for beats in records])
 came = np.concatenate([forecast.minute_rates(beats.time_s, 1800)[10:] for beats in records])
 people = np.repeat([beats.person for beats in records], 20)
@@ -87,7 +88,7 @@ def draw_case(case=125):
     show(figure, f"Case {case}.", alt="Ten scattered rates, two forecasts, and what came")
 
 
-explore(draw_case, case=(0, 959, 5))
+explore(draw_case, case=(0, len(came) - 1, 5))
 
 # %% [markdown]
 # Single cases go either way, so we score them all. The *mean absolute error* is how far off a

@@ -144,7 +144,7 @@ _LESSONS = {
         {"mitdb": ("100", "119", "210"), "nstdb": ("ma",)}, beats={"mitdb": ("100", "119", "210")}
     ),
     "rhythm_emd_test": _lesson_files(beats={"mitdb": MITDB}),
-    "rhythm_emd_better": _lesson_files(beats={"mitdb": MITDB}),
+    "rhythm_emd_better": _lesson_files(beats={"mitdb": MITDB, "incartdb": INCART}),
     "twelve_lead_method": {"quick": _twelve_lead_files(True, "ptb-xl", ["fold9"])},
     "twelve_lead_test": {"quick": _TWO_HOSPITALS},
     "twelve_lead_better": {"quick": _TWO_HOSPITALS},
