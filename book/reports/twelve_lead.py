@@ -27,8 +27,8 @@
 # %% [markdown]
 # ## Findings
 #
-# - **Can we get the paper's number?** Yes, on one source. We also see that 100 Hz beats 50. The
-#   size of that gap, and its gain from padding, we could not test.
+# - **Can we get the paper's number?** Yes, on one source. We also see 100 Hz a little ahead of 50.
+#   The size of that gap, and its gain from padding, we could not test.
 # - **Does it hold for new people?** At the same hospital, yes. Our copy, trained on one hospital
 #   where theirs had several, falls at Chapman, mostly because the same heart gets another name
 #   there.
@@ -349,9 +349,9 @@ say(
     "**The paper's order holds.** On its input, 100 Hz leads 50 Hz by "
     f"{reference['table_1.lead']:.3f}. These networks are narrow, have one seed each, and "
     "were still improving when our cap on epochs ended them, so they cannot test the size of "
-    f"the paper's gap. Without the padding the lead is {reference['unpadded.lead']:.3f}. So "
-    "in our copy, whose mean over time is diluted by zeros, the padding seems to matter more "
-    "than the rate. We leave out 150 Hz, since our copy of PTB-XL holds only 100."
+    f"the paper's gap. Without the padding the lead is {reference['unpadded.lead']:.3f}. Do not "
+    "rank these two leads: the intervals leave out the luck of training, and a run on another "
+    "processor swapped them. We leave out 150 Hz, since our copy of PTB-XL holds only 100."
 )
 
 # %% [markdown]
@@ -543,12 +543,13 @@ run.table(
     "What each change adds in fold 10. An interval covers the draw of people, but not of seeds.",
 )
 say(
-    "**We agree with the paper.** In fold 10, no change adds more than another seed does. "
+    "**We agree with the paper.** In fold 10, no change adds clearly more than another seed does. "
     "With one run of each, we cannot tell such small effects from chance. At Chapman, "
     f"residual layers add {reference['residual.lead.chapman.score'].value:+.2f}, the filter "
     f"{reference['low_pass.lead.chapman.score'].value:+.2f}, and thresholds by class "
-    f"{reference['by_class.lead.chapman.score'].value:+.2f}. Only normalising gains there, by "
-    f"{reference['normalise.lead.chapman.score'].value:.2f}."
+    f"{reference['by_class.lead.chapman.score'].value:+.2f}. Normalising adds "
+    f"{reference['normalise.lead.chapman.score'].value:+.2f} there, but another seed adds "
+    f"{reference['another_seed.lead.chapman.score'].value:+.2f}."
 )
 
 # %% [markdown]
