@@ -40,7 +40,7 @@
 profile = "quick"
 data = "auto"  # "real", "simulated", or "auto": real if it can be reached
 seed = 0
-minutes = 10  # of each record
+minutes = 5  # of each record
 incart = False  # also train on the signals of the INCART database
 full_step = 20  # the stored networks are asked about one beat in this many
 search_beats = 60  # the search for a window looks at this many beats,
@@ -54,7 +54,7 @@ epochs_mixed = 3
 epochs_ds2 = 5
 mixed_folds_run = 1  # how many of the paper's five folds are trained
 ds1_folds = 3  # folds for choosing our own model
-trees = 40
+trees = 25
 fewest_s = 2  # S beats that a person needs for a score of their own
 svdb = False  # also test our one-lead model on that database
 resume = False  # keep finished folds on disk, for long runs

@@ -38,8 +38,8 @@
 profile = "quick"
 data = "auto"  # "real", "simulated", or "auto": real if it can be reached
 seed = 0
-minutes = 13  # of each record; at least 11
-noise_records = 8  # on how many records the cleaning is measured
+minutes = 12  # of each record; at least 11
+noise_records = 6  # on how many records the cleaning is measured
 folds = 6  # of people
 trees = 40
 
