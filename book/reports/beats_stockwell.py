@@ -78,7 +78,7 @@ run.findings(
 
 # %% [markdown]
 # The networks behind the main figures are [stored](../manual/networks.md), at the paper's full
-# width. To be fast, this page asks them about a few beats from the first ten minutes of each
+# width. To be fast, this page asks them about a few beats from the first minutes of each
 # record, and leaves out the long comparisons. Each table also shows the **recorded reference run**
 # of this same notebook. Our conclusions rest on that run.
 
@@ -645,9 +645,11 @@ show(
 # **made-up** rows to the training set, by rearranging each DS1 record in four ways: crowding its S
 # beats together, turning runs of N beats into S, imitating fibrillation, and blending N with V into
 # F. This is *augmentation*. A made-up row belongs to the person it was made from, and is never
-# scored.
+# scored. We make three tables side by side: the last two have one lead, and serve the test on DS2.
 
 # %%
+from joblib import Parallel, delayed
+
 from ecglib.papers.belguermi.our_training_table import made_up_rows, real_rows, worth_training_on
 
 
@@ -656,7 +658,10 @@ def beat_table(strips, plain=False):
     return pd.concat(both, ignore_index=True)
 
 
-table = beat_table(strips)
+first_leads = [strip.first_lead() for strip in strips]
+table, one_lead_table, plain_table = Parallel(-1, max_nbytes=None)(
+    delayed(beat_table)(*how) for how in ([strips], [first_leads], [first_leads, True])
+)
 table.groupby(["made_up", "label"]).size().unstack()[classes]
 
 # %% [markdown]
@@ -761,8 +766,6 @@ others = ~np.isin(person_of_record[ds1], person_of_record[ds2])
 to_new_people = [(ds1, ds2[~known]), (ds1[others], ds2[known])]
 
 # %%
-first_leads = [strip.first_lead() for strip in strips]
-one_lead_table, plain_table = beat_table(first_leads), beat_table(first_leads, plain=True)
 one_lead = TwoQuestions(*small, tuple(one_lead_table.columns.intersection(columns)))
 final = {
     "best": answers_of(*candidates[choice], table, to_new_people),

@@ -7,7 +7,6 @@ from contextlib import AbstractContextManager
 from pathlib import Path
 
 from ecglib.networks._files import SHIPPED
-from ecglib.runner import pairing
 from ecglib.runner.kernel import _with_variables
 from ecglib.runner.project import Project
 from ecglib.storage import replacing
@@ -20,6 +19,8 @@ def train_for(project: Project, chapter: str, keep: bool) -> dict[str, Path]:
 
     Those that an earlier build finished are not trained again, so a stopped build carries on.
     """
+    from ecglib.runner import pairing  # seconds to load, which every notebook would pay
+
     cells = pairing.current(project.book, chapter).cells
     if not any("run.network(" in cell.source for cell in cells):
         return {}
