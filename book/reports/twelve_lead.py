@@ -153,6 +153,8 @@ shares = pd.DataFrame(reference.details["prevalence"])[["fold10", "chapman", "ot
 table = shares.rename(columns=titles).map("{:.1%}".format)
 table.insert(0, "diagnosis", [SCORED[name][0] for name in CLASSES])
 show_table(table, "Recorded reference run. The share of each test set that has each label.")
+
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
 say(
     f"Look at the first two rows. Sinus rhythm marks {shares.loc['NSR', 'fold10']:.0%} of fold "
     f"10 and {shares.loc['NSR', 'chapman']:.0%} of Chapman. Are the hearts so different, or "
@@ -416,6 +418,8 @@ run.grid(
     {"F2": "f2", "G2": "g2", "geometric mean": "gm"},
     "The first phase. The paper's rows are on CPSC, and ours on PTB-XL, so compare within a run.",
 )
+
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
 say(
     "**This is no test of the paper's figures.** Our recordings are shorter than CPSC's, and "
     "our narrow networks have a small training set and few epochs. Within our imitation, "
@@ -461,6 +465,7 @@ for part in places:
     keep_truth(part, tests[part])
 
 
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
 def record_lead(name, ours, theirs):
     for source, (part, rows) in sources.items():
         pair = outputs[ours][part][rows], outputs[theirs][part][rows]
@@ -1052,6 +1057,7 @@ def first_with(name):
     )[0]
 
 
+# %%
 def occlusion(crop, name):
     blanked = np.repeat(crop[np.newaxis], 1 + 12 * 16, axis=0)  # the first copy stays whole
     for number, (lead, stretch) in enumerate(np.ndindex(12, 16), start=1):

@@ -5,8 +5,9 @@ import numpy as np
 from ecglib.data.source import Source
 from ecglib.networks._recipes import RECIPES
 
-EPOCHS = 3  # so few steps that rounding has no time to grow
-# Wide enough for the loss to fall in those steps, which comes sooner with batch normalisation.
+# So few steps that rounding has no time to grow, and yet enough for the loss to fall.
+EPOCHS = {"RRNetwork": 8, "VggEcg": 3, "ImageNetwork": 3, "CropNetwork": 3}
+# Wide enough for that fall, which comes sooner with batch normalisation.
 WIDTHS = {"RRNetwork": 16, "VggEcg": 16, "ImageNetwork": 4, "CropNetwork": 4}
 
 
@@ -17,7 +18,8 @@ def rehearse(name: str, source: Source) -> dict[str, float]:
     """
     model, arguments = RECIPES[name](source, small=True)
     found = {"width": model.width, "epochs": model.epochs, "rows": len(arguments[0])}
-    model.set_params(width=WIDTHS[type(model).__name__], epochs=EPOCHS).fit(*arguments)
+    kind = type(model).__name__
+    model.set_params(width=WIDTHS[kind], epochs=EPOCHS[kind]).fit(*arguments)
     curve = model.loss_curve_ if hasattr(model, "loss_curve_") else model.curves_
     losses = np.reshape(curve, (len(curve), -1))[:, 0]  # VGG-ECG adds the watched loss
     return found | {f"the loss of epoch {n}": loss for n, loss in enumerate(losses, start=1)}
