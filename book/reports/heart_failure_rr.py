@@ -62,13 +62,10 @@ run.findings(
     alt="The paper's score is reached under its protocol, and about half of it is left for new people"
 )
 
-# %% jupyter={"source_hidden": true} tags=["remove-input"]
-say(
-    "The network trained for 100 epochs under the paper's protocol, and for 20 on new people. After "
-    f"20, the paper's protocol gives {reference['both_leaks.sensitivity'].value:.2f}."
-)
-
 # %% [markdown]
+# The network trained for 100 epochs under the paper's protocol, and for 20 on new people. That
+# explains a little of the fall, as [the test with equal training](#new-people) shows.
+#
 # The networks are [stored](../manual/networks.md), at the paper's full width. To be fast, this page
 # asks some of them about a sample of the rows. Each table also shows the **recorded reference run**
 # of this same notebook, on all the rows. Our conclusions rest on that run.
