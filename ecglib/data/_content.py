@@ -12,6 +12,7 @@ from ecglib.data import _ptb_xl
 from ecglib.data.cache import cache_folder, checksums, paths_of
 from ecglib.data.cohorts import PATIENTS, Files
 from ecglib.data.databases import START, START_S, describe
+from ecglib.data.hand_held import read_hand_held
 from ecglib.data.physionet import load_beats, load_ecg
 from ecglib.data.twelve_leads import read_twelve_leads
 from ecglib.errors import RecordingError
@@ -42,6 +43,11 @@ def _kept(database: str, names: list[str]) -> str:
 def _meanings(database: str, paths: list[str]) -> Iterator[bytes]:
     """A header or a table counts only through what it says of these records."""
     known = describe(database)
+    if database == "challenge-2017":
+        names = sorted(PurePosixPath(path).stem for path in paths if path.endswith(".mat"))
+        for name, signal_mv, label in zip(names, *read_hand_held(names), strict=True):
+            yield from (f"{name} {label}".encode(), _microvolts(signal_mv))
+        return
     files = sorted((PurePosixPath(path) for path in paths), key=lambda file: file.name)
     annotated = [file.stem for file in files if file.suffix == f".{known.annotator}"]
     for beats in load_beats(database, annotated) if annotated else ():

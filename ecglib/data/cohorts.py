@@ -46,6 +46,10 @@ SVDB = (  # the 52 of its 78 records that we had at hand
 LUDB = tuple(number for number in range(1, 201) if number % 4)  # those that we had at hand
 INCART = tuple(f"I{number:02}" for number in range(1, 76))
 MITDB = tuple(sorted((*DS1, *DS2, "102", "104", "107", "217")))
+# The first 6,000 of 8,528, which we had at hand. The test part was fixed before any label was read.
+HAND_HELD_TRAIN = tuple(f"A{number:05}" for number in range(1, 6001) if number % 5 != 3)
+HAND_HELD_TEST = tuple(f"A{number:05}" for number in range(1, 6001) if number % 5 == 3)
+HAND_HELD_LABELS = "REFERENCE-v3.csv"
 QTDB_NORMAL = tuple(f"sel{record}" for record in (*NSRDB[:9], "17453"))  # excerpts of nsrdb
 
 
@@ -102,6 +106,11 @@ def _twelve_lead_files(
             name = f"{record.removeprefix('HR')}_lr" if database == "ptb-xl" else record
             files.setdefault(database, []).extend(signal_files(name, database))
     return files
+
+
+def hand_held_files(records: Sequence[str]) -> list[str]:
+    """The labels of the 2017 Challenge, and the signals of some of its recordings."""
+    return [HAND_HELD_LABELS, *(f"{record}.mat" for record in records)]
 
 
 def _ludb_files(*records: int) -> list[str]:

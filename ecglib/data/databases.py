@@ -30,6 +30,7 @@ DATABASES = {
     "qtdb": Database("QT", "atr"),
     "ecg-arrhythmia": Database("Chapman-Shaoxing 12-lead", None, signal_suffix="mat"),
     "challenge-2020": Database("Challenge 2020 12-lead", None, "unknown", "1.0.2", "mat"),
+    "challenge-2017": Database("Challenge 2017 hand-held single lead", None, signal_suffix="mat"),
     "ptb-xl": Database("PTB-XL", None, version="1.0.1"),
     "ludb": Database("Lobachevsky University 12-lead, with marked waves", None, version="1.0.1"),
 }

@@ -8,7 +8,7 @@ than they vary between people, so the classes overlap. Nothing here is evidence 
 import zlib
 
 import numpy as np
-from scipy.signal import fftconvolve
+from scipy.signal import fftconvolve, resample_poly
 
 from ecglib.data.databases import describe, person_of
 from ecglib.data.records import Beats, Ecg
@@ -82,6 +82,25 @@ def simulate_ecg(database: str, record: str, seconds: float | None = None) -> Ec
         leads.append(lead)
     names = ("II", "V1") if database == "ecg-arrhythmia" else ("MLII", "V5")
     return Ecg(person, np.column_stack(leads), ECG_HZ, names)
+
+
+def simulate_hand_held(record: str, fs: float) -> tuple[np.ndarray, str]:
+    """Half a minute of one lead, and its class: normal, af, other or noisy."""
+    chance = _generator("challenge-2017", record)
+    label = str(chance.choice(["normal", "af", "other", "noisy"], p=[0.55, 0.13, 0.26, 0.06]))
+    rr_s = _sinus_rhythm(100, 0, chance, chance)
+    if label == "af":
+        rr_s *= chance.lognormal(-0.1, chance.uniform(0.06, 0.25), len(rr_s))
+    rr_s, symbols = _add_early_beats(rr_s, 0.08 * (label == "other"), 0.7, chance)
+    narrow = _beat_shape(NORMAL_WAVES[label == "af" :], chance)  # fibrillation has no P wave
+    wide, length = _beat_shape(VENTRICULAR_WAVES, chance), round(30 * ECG_HZ)
+    samples = np.round(np.cumsum(rr_s) * ECG_HZ).astype(int)
+    movement_mv = 0.6 if label == "noisy" else chance.exponential(0.015)
+    lead = movement_mv * _band_noise(length, NOISE_BANDS_HZ["em"], chance)
+    lead += chance.normal(0, 0.015, length)
+    for shape, chosen in ((narrow, symbols != "V"), (wide, symbols == "V")):
+        lead += 0.7 * fftconvolve(np.isin(np.arange(length), samples[chosen]), shape, mode="same")
+    return resample_poly(lead, round(fs), round(ECG_HZ)), label
 
 
 def textbook_beat(qrs_s: float, fs: float) -> np.ndarray:
