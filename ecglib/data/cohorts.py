@@ -49,6 +49,7 @@ MITDB = tuple(sorted((*DS1, *DS2, "102", "104", "107", "217")))
 # The first 6,000 of 8,528, which we had at hand. The test part was fixed before any label was read.
 HAND_HELD_TRAIN = tuple(f"A{number:05}" for number in range(1, 6001) if number % 5 != 3)
 HAND_HELD_TEST = tuple(f"A{number:05}" for number in range(1, 6001) if number % 5 == 3)
+HAND_HELD_QUICK = {"train": HAND_HELD_TRAIN[:600], "test": HAND_HELD_TEST[:300]}
 HAND_HELD_LABELS = "REFERENCE-v3.csv"
 QTDB_NORMAL = tuple(f"sel{record}" for record in (*NSRDB[:9], "17453"))  # excerpts of nsrdb
 

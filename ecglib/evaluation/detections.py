@@ -19,6 +19,19 @@ def count_matches(found_s: np.ndarray, true_s: np.ndarray, tolerance_s: float = 
     return matches
 
 
+def partners(found_s: np.ndarray, true_s: np.ndarray, tolerance_s: float = 0.15) -> np.ndarray:
+    """For each detection, the number of its annotated beat, or -1. Both lists must be in order.
+
+    The two must be each other's nearest, so no beat is claimed twice.
+    """
+    if not (len(found_s) and len(true_s)):
+        return np.full(len(found_s), -1)
+    beat = np.searchsorted((true_s[1:] + true_s[:-1]) / 2, found_s)
+    back = np.searchsorted((found_s[1:] + found_s[:-1]) / 2, true_s[beat])
+    close = np.abs(true_s[beat] - found_s) <= tolerance_s
+    return np.where(close & (back == np.arange(len(found_s))), beat, -1)
+
+
 def detection_counts(found_s: np.ndarray, beats: Beats, duration_s: float) -> list[int]:
     """Beats matched, annotated and found. Ventricular flutter has no beats, and is left out."""
     found_s, true_s = (

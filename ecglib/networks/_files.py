@@ -110,6 +110,7 @@ def _built(about: dict[str, Any]) -> Any:
     """The estimator with today's layers, so that a change to a layer shows in its answers."""
     from ecglib.papers.belguermi import network as belguermi  # these load Keras
     from ecglib.papers.botros import network as botros
+    from ecglib.papers.clifford import our_network as clifford
     from ecglib.papers.sallem import network as sallem
     from ecglib.papers.sallem.our_network import CropNetwork, build_resnet
 
@@ -126,6 +127,7 @@ def _built(about: dict[str, Any]) -> Any:
         ),
         "VggEcg": (sallem.VggEcg, lambda m: sallem.build_vgg(length, outputs, m.width, m.residual)),
         "CropNetwork": (CropNetwork, lambda m: build_resnet(outputs, m.width, m.blocks)),
+        "RhythmNetwork": (clifford.RhythmNetwork, lambda m: clifford.build_network(m.width)),
     }[about["kind"]]
     model = kind(**settings)
     model.network_ = layers_of(model)

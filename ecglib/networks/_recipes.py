@@ -9,6 +9,8 @@ from typing import Any
 
 from ecglib.papers.belguermi import _full_size as belguermi
 from ecglib.papers.botros import _full_size as botros
+from ecglib.papers.clifford import _full_size as clifford
+from ecglib.papers.clifford.our_answers import NETWORKS
 from ecglib.papers.sallem import _full_size as sallem
 
 RECIPES: dict[str, Callable[..., tuple[Any, tuple[Any, ...]]]] = {
@@ -26,4 +28,5 @@ RECIPES: dict[str, Callable[..., tuple[Any, tuple[Any, ...]]]] = {
     "twelve_lead.paper_protocol": sallem.paper_protocol,
     "twelve_lead.folds": sallem.folds,
     **{f"twelve_lead.ours.{n}": partial(sallem.ours, seed=n) for n in range(sallem.OUR_NETWORKS)},
+    **{f"hand_held.{n}": partial(clifford.without_fold, fold=n) for n in range(NETWORKS)},
 }

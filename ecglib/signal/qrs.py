@@ -12,8 +12,9 @@ from scipy.signal import find_peaks
 from sleepecg import detect_heartbeats
 
 from ecglib import _checks
+from ecglib.signal._bands import bands
 from ecglib.signal.quality import live_stretches
-from ecglib.signal.waveform import around, band_pass, resample
+from ecglib.signal.waveform import around, band_pass
 
 FS = 250  # the rate at which the detector works
 BLOCK_S, OVERLAP_S = 3600, 10  # a long signal is taken a block at a time, to bound the memory
@@ -100,26 +101,31 @@ def detect_beats(signal: np.ndarray, fs: float) -> np.ndarray:
 
 def qrs_strength(signal: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """For a signal at 250 Hz: its local size between 5 and 25 Hz, and that of nearby beats."""
-    power = np.square(band_pass(signal, FS, *_QRS_BAND_HZ))
+    return _strength_of(band_pass(signal, FS, *_QRS_BAND_HZ))
+
+
+def _strength_of(narrow: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    power = np.square(narrow, out=narrow)
     uniform_filter1d(power, _QRS_SAMPLES, output=power)  # in place, as fresh memory is slow
     strength = np.sqrt(power.clip(0, out=power), out=power)
     highest = np.maximum.reduceat(strength, np.arange(0, len(strength), FS))  # in each second
     usual = median_filter(maximum_filter1d(highest, _SLOWEST_S), _NEARBY_S, mode="mirror")
     usual = np.maximum(usual, _LEAST_USUAL * np.median(usual))
-    between = np.outer(np.diff(usual, append=usual[-1]), np.arange(FS) / FS)
+    between = np.outer(np.diff(usual, append=usual[-1]), np.arange(FS, dtype=usual.dtype) / FS)
     between += usual[:, np.newaxis]
-    return strength, between.ravel()[: len(signal)]
+    return strength, between.ravel()[: len(narrow)]
 
 
 def _detect(signal: np.ndarray, fs: float) -> np.ndarray:
-    signal = resample(signal - np.median(signal[::16]), fs, FS)  # a sample of it is enough
-    strength, usual = qrs_strength(signal)
+    level = np.median(signal[::16])  # a sample of it is enough
+    narrow, broad = bands(signal - level, fs, FS, (_QRS_BAND_HZ, _DETECTOR_BAND_HZ))
+    strength, usual = _strength_of(narrow)
     strength /= usual
     # sleepecg's thresholds follow the last beats, so one huge beat would hide the next few.
-    excess = maximum_filter1d(strength, _DAMPING_SAMPLES)
+    excess = _running_maximum(strength, _DAMPING_SAMPLES)
     uniform_filter1d(excess, _DAMPING_SAMPLES, output=excess)
     usual *= excess.clip(_TALLEST, out=excess)
-    even = np.divide(band_pass(signal, FS, *_DETECTOR_BAND_HZ), usual, out=usual)
+    even = np.divide(broad, usual, out=usual)
     even *= _TALLEST if np.einsum("i,i,i", even, even, even) > 0 else -_TALLEST  # turns it upright
     rehearsal = _REHEARSAL_GAIN * even[_REHEARSAL_S * FS : 0 : -1]
     peaks = detect_heartbeats(np.append(rehearsal, even), FS) - len(rehearsal)
@@ -128,12 +134,21 @@ def _detect(signal: np.ndarray, fs: float) -> np.ndarray:
     peaks = peaks[strength[peaks] > _WEAKEST]
     for mend in (_drop_false, _add_missed):
         peaks = mend(peaks, strength) if len(peaks) >= 3 else peaks
-    return _move_to_top(peaks, np.maximum(even, -_DOWNWARD_WEIGHT * even), _TO_TIP_S) / FS
+    return _move_to_top(peaks, even, _TO_TIP_S) / FS
+
+
+def _running_maximum(values: np.ndarray, width: int) -> np.ndarray:
+    """As ``maximum_filter1d``, in a third of its time: each pass doubles the reach."""
+    highest, reach = np.pad(values, width // 2, "edge"), 1
+    while step := min(reach, width - reach):
+        highest, reach = np.maximum(highest[:-step], highest[step:]), reach + step
+    return highest
 
 
 def _move_to_top(peaks: np.ndarray, curve: np.ndarray, within_s: float) -> np.ndarray:
     reach = round(within_s * FS)
-    moved = peaks + around(curve, peaks, reach, reach + 1).argmax(axis=1) - reach
+    near = around(curve, peaks, reach, reach + 1)
+    moved = peaks + np.maximum(near, -_DOWNWARD_WEIGHT * near).argmax(axis=1) - reach
     return np.unique(moved.clip(0, len(curve) - 1))
 
 

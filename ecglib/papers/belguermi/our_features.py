@@ -145,12 +145,16 @@ def _peers(strip: Strip, families: dict[str, Features]) -> Features:
 def _look_alikes(waves: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """The distances to each beat's nearest others, in rising order, and their rows."""
     flat = waves.reshape(len(waves), -1).astype(float)
-    sizes = np.einsum("ij,ij->i", flat, flat)
-    squared = flat @ (-2 * flat.T) + sizes  # less each row's own size, which changes no order
-    np.fill_diagonal(squared, np.inf)
-    peers = np.argpartition(squared, PEERS - 1, axis=1)[:, :PEERS]
-    squared = np.take_along_axis(squared, peers, 1) + sizes[:, np.newaxis]
-    return np.sqrt(np.sort(squared, axis=1).clip(0)), peers
+    sizes, found = np.einsum("ij,ij->i", flat, flat), []
+    for rows in np.array_split(np.arange(len(flat)), len(flat) // 32 + 1):  # few enough for a cache
+        closeness = flat[rows] @ flat.T - sizes / 2  # falls as the distance rises
+        nearest = [rows]
+        for _ in range(min(PEERS, len(flat) - 1)):
+            closeness[np.arange(len(rows)), nearest[-1]] = -np.inf
+            nearest.append(closeness.argmax(axis=1))
+        found.append(np.column_stack(nearest[1:]))
+    peers = np.concatenate(found)
+    return np.linalg.norm(flat[peers] - flat[:, np.newaxis], axis=2), peers
 
 
 def _p_waves(strip: Strip) -> np.ndarray:

@@ -1,0 +1,99 @@
+"""The beats that a detector finds in one lead, and how far each looks like a beat at all."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from scipy.ndimage import median_filter
+
+from ecglib.data._gaps import bridged
+from ecglib.papers.belguermi.our_beat_strip import TIME_MS, Strip
+from ecglib.papers.belguermi.our_features import TINY, _likeness, _shift, _size, _template
+from ecglib.signal.usable import Stretch
+from ecglib.signal.waveform import around, band_pass, resample
+
+FEWEST_BEATS = 6
+_FS, _STEP = 360, 3  # as in ``cut_strip``
+_NEIGHBOURS = 12  # on each side, among which a beat's twin is looked for
+
+
+@dataclass(frozen=True, eq=False)
+class Found:
+    """Marks in one lead. Some may be false."""
+
+    time_s: np.ndarray
+    waves_mv: np.ndarray  # as in a ``Strip``
+    stretch: np.ndarray  # marks with the same number have no fault between them
+
+    def __getitem__(self, rows: np.ndarray | slice) -> "Found":
+        return Found(self.time_s[rows], self.waves_mv[rows], self.stretch[rows])
+
+    def __len__(self) -> int:
+        return len(self.time_s)
+
+    @property
+    def strip(self) -> Strip:
+        """A beat after a fault has no interval of its own, and gets the usual one."""
+        rr_s = np.diff(self.time_s, prepend=self.time_s[0])
+        first = np.diff(self.stretch, prepend=-1) != 0
+        rr_s[first] = median_filter(rr_s, 11, mode="mirror")[first]
+        return Strip(self.waves_mv, rr_s.clip(0.05))
+
+
+def found_in(signal_mv: np.ndarray, fs: float, stretches: Sequence[Stretch]) -> Found:
+    """The beats of some usable stretches of a signal, which are then compared with each other."""
+    waves = []
+    for stretch in stretches:
+        part = bridged(signal_mv[stretch.start : stretch.end])
+        lead = band_pass(resample(part - np.median(part[::16]), fs, _FS), _FS).astype(np.float32)
+        peaks = np.round(stretch.time_s * _FS).astype(int).clip(0, len(lead) - 1)
+        waves.append(around(lead, peaks, 108, 144)[:, ::_STEP, np.newaxis])
+    joined = np.concatenate(waves)
+    return Found(
+        np.concatenate([stretch.start / fs + stretch.time_s for stretch in stretches]),
+        joined - np.median(joined, axis=1, keepdims=True),
+        np.repeat(np.arange(len(waves)), [len(part) for part in waves]),
+    )
+
+
+def mark_features(strip: Strip) -> pd.DataFrame:
+    """A row a mark. A true beat repeats, stands in a quiet signal, and is needed by the rhythm."""
+    waves, qrs = strip.waves_mv, strip.part("qrs")
+    usual = _likeness(qrs, np.median(qrs, axis=0, keepdims=True))
+    template = _template(waves, usual >= np.median(usual))
+    usual_qrs = Strip(template, strip.rr_s).part("qrs")
+    scale, steepness = _size(usual_qrs) + TINY, _size(np.diff(qrs, axis=1))
+    outside = np.abs(TIME_MS[1:-1] - 20) > 110
+    sizes = {
+        "size": _size(qrs),
+        "steepness": steepness,
+        "usual_steepness": _size(np.diff(usual_qrs, axis=1)),
+        "rough": _size(np.diff(waves, 2, axis=1)[:, outside]),
+        "tilt": _size(waves[:, :6].mean(1, keepdims=True) - waves[:, -6:].mean(1, keepdims=True)),
+    }
+    for name, (start, end) in {"far": (0, 14), "near": (14, 26), "t": (50, 84)}.items():
+        sizes[name] = _size(waves[:, start:end] - template[:, start:end])
+        sizes[f"{name}_moves"] = _size(np.diff(waves[:, start:end], axis=1))
+    own = {name: np.log(size / scale + 0.003) for name, size in sizes.items()}
+    own |= {"likeness": _likeness(qrs, usual_qrs), "qrs_twin": _twin(qrs), "twin": _twin(waves)}
+    log_rr = np.log(strip.rr_s)
+    pace = median_filter(log_rr, 15, mode="mirror")
+    both = np.log(strip.rr_s + _shift(strip.rr_s, -1))
+    own |= {"before": log_rr - pace, "both": both - pace, "interval": log_rr}
+    features = own | {"unrest": median_filter(np.abs(log_rr - pace), 15, mode="mirror")}
+    for name in ("size", "rough", "far", "near", "t", "likeness", "twin", "before", "interval"):
+        features |= {f"last_{name}": _shift(own[name], 1), f"next_{name}": _shift(own[name], -1)}
+        features[f"nearby_{name}"] = median_filter(own[name], 15, mode="mirror")
+    return pd.DataFrame(features, dtype=np.float32).add_prefix("mark.")
+
+
+def _twin(waves: np.ndarray) -> np.ndarray:
+    """How unlike each wave is to the most alike of its neighbours, as a logarithm."""
+    shapes = waves[:, :, 0] / (np.linalg.norm(waves[:, :, 0], axis=1, keepdims=True) + TINY)
+    best = np.zeros(len(shapes))
+    for lag in range(1, min(_NEIGHBOURS + 1, len(shapes))):
+        match = np.einsum("ij,ij->i", shapes[lag:], shapes[:-lag])
+        best[lag:] = np.maximum(best[lag:], match)
+        best[:-lag] = np.maximum(best[:-lag], match)
+    return np.log(1.005 - best)

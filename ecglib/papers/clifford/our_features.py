@@ -1,0 +1,187 @@
+"""Describing an excerpt: its intervals, its beats, their median, and the noise between them."""
+
+from collections.abc import Iterable
+
+import numpy as np
+import pandas as pd
+
+from ecglib.papers.clifford.excerpts import FS, Excerpt
+from ecglib.signal.waveform import around
+
+Features = dict[str, float]
+
+# A beat's samples: its R peak, and the parts around it.
+R, LENGTH = 40, 96
+P_WAVE, QRS, T_WAVE = slice(6, 33), slice(31, 52), slice(52, 88)
+BANDS_HZ = (0.7, 2, 4, 7, 10, 15, 25, 40)
+TINY = 1e-6
+
+
+def feature_table(excerpts: Iterable[Excerpt]) -> pd.DataFrame:
+    """A row for each excerpt. A column's name starts with its family, as in ``describe``."""
+    return pd.DataFrame(map(describe, excerpts), dtype=np.float32).round(5)
+
+
+def describe(excerpt: Excerpt) -> Features:
+    """The families are rr (all intervals), nn (the sound ones), early, beats, median and noise."""
+    waves = around(excerpt.signal, excerpt.peaks, R, LENGTH - R)
+    waves = waves - _middle(waves.T)[:, np.newaxis]
+    rr_s = np.diff(excerpt.time_s)
+    typical = _likeness(waves[:, QRS], _middle(waves)[QRS])
+    median = _middle(waves[typical >= min(0.8, _middle(typical))])
+    beats = _each_beat(waves, median)
+    sound = (beats["likeness"] > 0.8) & (np.abs(beats["size"]) < 0.5)
+    between_sound = sound[1:] & sound[:-1]
+    families = {
+        "rr": _order(rr_s),
+        "nn": _order(rr_s[between_sound] if between_sound.sum() >= 4 else rr_s),
+        "early": _out_of_step(rr_s, beats, sound),
+        "beats": _spread(beats) | {"sound": sound.mean(), "count": len(sound)},
+        "median": _median_beat(median) | _p_wave(waves[sound] if sound.sum() >= 3 else waves),
+        "noise": _noise(excerpt, median),
+    }
+    return {f"{f}.{name}": value for f, part in families.items() for name, value in part.items()}
+
+
+def _each_beat(waves: np.ndarray, median: np.ndarray) -> dict[str, np.ndarray]:
+    """How each beat compares with the median one."""
+    qrs, left_over = waves[:, QRS], waves - median
+    size, steepness = _size(qrs), _size(np.diff(qrs))
+    shapes = qrs / size[:, np.newaxis]
+    return {
+        "likeness": _likeness(qrs, median[QRS]),
+        "twin": np.sort(shapes @ shapes.T)[:, -2] / qrs.shape[1],  # noise does not repeat itself
+        "size": np.log(size / _size(median[QRS])),
+        "wider": np.log(size / steepness / _middle(size / steepness)),
+        "p_likeness": _likeness(_level(waves[:, P_WAVE]), _level(median[P_WAVE])),
+        "t_likeness": _likeness(waves[:, T_WAVE], median[T_WAVE]),
+        "before": np.log(_size(left_over[:, P_WAVE])),
+        "after": np.log(_size(left_over[:, T_WAVE])),
+        "rough": np.log(_size(np.diff(waves[:, np.r_[P_WAVE, T_WAVE]], 2))),
+    }
+
+
+def _order(rr_s: np.ndarray) -> Features:
+    """The rate, and how regular it is. Early beats make a pattern, and fibrillation makes none."""
+    log_rr = np.log(rr_s / _middle(rr_s))
+    steps = np.abs(np.diff(log_rr))
+    points = log_rr[1:] + 1j * log_rr[:-1]  # of the Poincaré plot
+    apart = np.sort(np.abs(points[:, np.newaxis] - points))
+    repeats = [_middle(np.abs(log_rr[lag:] - log_rr[:-lag])) for lag in (1, 2, 3)[: len(steps)]]
+    spreads = _spread({"interval": log_rr}) | _spread({"step": steps})
+    return spreads | {
+        "bpm": 60 / _middle(rr_s),
+        "mean_bpm": 60 / rr_s.mean(),
+        "longest_s": rr_s.max(),
+        "shortest_s": rr_s.min(),
+        "variation": log_rr.std(),
+        "mad": _middle(np.abs(log_rr)),
+        "best_repeat": min(repeats),
+        "nearest_point": _middle(apart[:, 1]),
+        "third_point": _middle(apart[:, min(3, len(steps) - 1)]),
+        "memory": log_rr[1:] @ log_rr[:-1] / (log_rr @ log_rr + TINY),  # breathing sways slowly
+        "small_steps": np.mean(steps < 0.03),
+        "medium_steps": np.mean((steps > 0.06) & (steps < 0.3)),
+    }
+
+
+def _out_of_step(rr_s: np.ndarray, beats: dict[str, np.ndarray], sound: np.ndarray) -> Features:
+    """The earliest beats and the longest wait. One early beat is enough for the class "other"."""
+    log_rr = np.log(rr_s / _middle(rr_s))
+    before, after, previous = log_rr[:-1], log_rr[1:], np.append(0, log_rr[:-2])
+    early, together = np.minimum(previous, after) - before, (rr_s[:-1] + rr_s[1:]) / _middle(rr_s)
+    # A false beat splits an interval in two, where a true early one moves the next beat.
+    among_sound, moves = sound[:-2] & sound[2:], together > 1.25
+    usual, odd = among_sound & sound[1:-1], among_sound & ~sound[1:-1]
+    found = {
+        "longest_wait": np.max(log_rr * (sound[1:] & sound[:-1])),
+        "odd_between": np.mean(odd & ~moves),
+    }
+    for kind, chosen in (("usual", usual & moves), ("odd", odd & moves)):
+        at = int(np.argmax(np.where(chosen, early, -9)))
+        about = {name: of[at + 1] for name, of in beats.items()}
+        about |= {"by": early[at], "before": before[at], "together": together[at]}
+        about["rough_nearby"] = beats["rough"][at : at + 3].max() - _middle(beats["rough"])
+        found |= {f"{kind}_{name}": value * chosen[at] for name, value in about.items()}
+        found |= {f"{kind}_over_{by}": np.sum(chosen & (early > by)) for by in (0.1, 0.25)}
+    found["usual_surprise"] = found["usual_by"] / (_middle(np.abs(np.diff(log_rr))) + 0.01)
+    return found
+
+
+def _median_beat(median: np.ndarray) -> Features:
+    """Its outline, and how wide its complex is."""
+    slope, near = np.abs(np.gradient(median)), slice(R - 12, R + 16)
+    energy = np.cumsum(slope[near] ** 2)
+    moments = np.interp([0.02, 0.1, 0.9, 0.98], energy / (energy[-1] + TINY), range(len(energy)))
+    outline = median.reshape(-1, 3).mean(axis=1)
+    return {f"at_{number}": value for number, value in enumerate(outline)} | {
+        "width": np.log(_size(median[QRS]) / _size(slope[QRS])),
+        "core_width": moments[2] - moments[1],
+        "full_width": moments[3] - moments[0],
+        "steepest": slope.max(),
+        "lowest": median[QRS].min(),
+        "t_peak": np.abs(median[T_WAVE]).argmax(),
+        "t_size": np.ptp(median[T_WAVE]),
+    }
+
+
+def _p_wave(waves: np.ndarray) -> Features:
+    """The median of the stretches before the beats keeps a P wave, and cancels quivering."""
+    before = _level(waves[:, P_WAVE])
+    wave = _middle(before)
+    halves = before[::2].mean(axis=0), before[1::2].mean(axis=0)
+    return {
+        "p_size": np.log(_size(wave)),
+        "p_steadiness": np.log(_size(wave) / _middle(_size(before - wave))),
+        "p_repeats": float(_likeness(*halves)),
+        "p_peak": wave.argmax(),
+        "p_height": wave.max(),
+    }
+
+
+def _noise(excerpt: Excerpt, median: np.ndarray) -> Features:
+    """What is left when the median beat is taken away at every mark, in bands and by seconds."""
+    marks = np.bincount(excerpt.peaks, minlength=len(excerpt.signal))
+    left_over = excerpt.signal - np.convolve(marks, median)[R : R + len(marks)]
+    left_over[np.convolve(marks, np.ones(13), "same") > 0] = 0  # a complex never cancels exactly
+    pieces = left_over[: len(marks) // (2 * FS) * 2 * FS].reshape(-1, 2 * FS)
+    power = np.abs(np.fft.rfft(pieces * np.hanning(2 * FS))) ** 2  # in steps of half a hertz
+    in_bands = np.log(np.add.reduceat(power, (2 * np.array(BANDS_HZ)).astype(int), 1) + TINY)
+    seconds = excerpt.signal[: len(marks) // FS * FS].reshape(-1, FS)
+    by_second = {
+        "span": np.log(np.ptp(seconds, axis=1) + TINY),
+        "peakedness": np.log(np.ptp(seconds, axis=1) / (seconds.std(axis=1) + TINY) + TINY),
+    }
+    bands = {f"from_{hz}_hz": value for hz, value in zip(BANDS_HZ, _middle(in_bands), strict=True)}
+    return _spread(by_second) | _spread({"left_over": np.log(_size(pieces))}) | bands
+
+
+def _spread(columns: dict[str, np.ndarray]) -> Features:
+    """The lowest, the highest and five percentiles of each."""
+    percents, ordered = (0, 10, 25, 50, 75, 90, 100), np.sort(list(columns.values()))
+    at = np.round(np.array(percents) / 100 * (ordered.shape[1] - 1)).astype(int)
+    return {
+        f"{name}_{percent}": value
+        for name, row in zip(columns, ordered[:, at].tolist(), strict=True)
+        for percent, value in zip(percents, row, strict=True)
+    }
+
+
+def _middle(values: np.ndarray) -> np.ndarray:
+    """The median down the rows. For so few, sorting is several times as fast as ``np.median``."""
+    ordered = np.sort(values, axis=0)
+    return (ordered[len(values) // 2] + ordered[(len(values) - 1) // 2]) / 2
+
+
+def _level(waves: np.ndarray) -> np.ndarray:
+    """Less the straight line that fits best, which takes away the tail of the last T wave."""
+    ramp = np.linspace(-1, 1, waves.shape[-1])
+    return waves - waves.mean(-1, keepdims=True) - (waves @ ramp / (ramp @ ramp))[..., None] * ramp
+
+
+def _size(waves: np.ndarray) -> np.ndarray:
+    return np.sqrt(np.einsum("...i,...i", waves, waves) / waves.shape[-1]) + TINY
+
+
+def _likeness(waves: np.ndarray, other: np.ndarray) -> np.ndarray:
+    return waves @ other / len(other) / (_size(waves) * _size(other))
