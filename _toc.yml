@@ -41,6 +41,9 @@ parts:
       - file: book/reports/comparison
       - file: book/reports/head_to_head
       - file: book/reports/checklist
+  - caption: "Project: a hand-held recorder"
+    chapters:
+      - file: book/reports/hand_held
   - caption: Manual
     chapters:
       - file: book/manual/install

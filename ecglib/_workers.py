@@ -1,11 +1,12 @@
 """Handing work to this machine's other cores."""
 
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from typing import Any
 
-import joblib
+_MOST_THREADS = 2  # each holds a block's arrays, and Python's own share of the work takes turns
 
 
 def delayed(work: Callable[..., Any]) -> Callable[..., Any]:
@@ -14,7 +15,20 @@ def delayed(work: Callable[..., Any]) -> Callable[..., Any]:
     joblib keeps its workers between calls, and they keep the environment that they started in.
     They would go on using a cache or a mirror that has since been changed.
     """
+    import joblib  # a report uses only threads, and has no time to spare
+
     return joblib.delayed(partial(_with_settings, _settings(), work))
+
+
+def in_threads(work: Callable[[Any], Any], parts: Sequence[Any]) -> list[Any]:
+    """The work on each part, in order. NumPy lets other threads run while it computes."""
+    if len(parts) < 3:
+        return [work(part) for part in parts]
+    from threadpoolctl import threadpool_limits
+
+    # The library behind NumPy's products has threads of its own, which would crowd ours out.
+    with threadpool_limits(1), ThreadPoolExecutor(_MOST_THREADS) as pool:
+        return list(pool.map(work, parts))
 
 
 def _settings() -> dict[str, str]:

@@ -56,7 +56,8 @@ mixed_folds_run = 1  # how many of the paper's five folds are trained
 ds1_folds = 3  # folds for choosing our own model
 trees = 25
 fewest_s = 2  # S beats that a person needs for a score of their own
-svdb = False  # also test our one-lead model on that database
+svdb = False  # also test our one-lead model on that database, and make the model that ships
+svdb_step = 1  # that takes one record in this many, and one hand-held recording
 resume = False  # keep finished folds on disk, for long runs
 
 # %%
@@ -768,7 +769,7 @@ to_new_people = [(ds1, ds2[~known]), (ds1[others], ds2[known])]
 # %%
 one_lead = TwoQuestions(*small, tuple(one_lead_table.columns.intersection(columns)))
 final = {
-    "best": answers_of(*candidates[choice], table, to_new_people),
+    "two_leads": answers_of(*candidates[choice], table, to_new_people),
     "one_lead": answers_of(one_lead, True, one_lead_table, to_new_people),
     "plain": answers_of(one_lead, True, plain_table, to_new_people),
 }
@@ -837,7 +838,7 @@ models = {
     "simple baseline": "simple.ds2",
     "ours, without the parts for 232": "plain.ds2",
     "ours, one lead": "one_lead.ds2",
-    "ours, two leads": "best.ds2",
+    "ours, two leads": "two_leads.ds2",
 }
 measures = {
     "S: F1 over people": "s_f1_by_person",
@@ -913,7 +914,7 @@ from sklearn.base import clone
 from ecglib.signal.waveform import resample
 
 new_strips, new_labels = [], []
-for record in SVDB if svdb else ():
+for record in SVDB[::svdb_step] if svdb else ():
     ecg, (beats,) = run.source.ecg("svdb", record, 60 * minutes), run.source.beats("svdb", [record])
     peaks, found_classes = aami_beats.labelled_peaks(ecg, beats)
     new_strips.append(cut_strip(resample(ecg.signal_mv[:, :1], ecg.fs, fs), peaks))
@@ -926,9 +927,9 @@ def fitted_on_ds1(table):
     return clone(one_lead).fit(rows[list(one_lead.columns)].to_numpy(), rows["label"].to_numpy(str))
 
 
-shipped, away = fitted_on_ds1(one_lead_table), {}
+from_ds1, away = fitted_on_ds1(one_lead_table), {}
 if svdb:
-    for name, model in (("released", shipped), ("plain", fitted_on_ds1(plain_table))):
+    for name, model in (("released", from_ds1), ("plain", fitted_on_ds1(plain_table))):
         new = real_rows(new_strips, new_labels, plain=name == "plain")
         away[name] = model.predict(new[list(model.columns)].to_numpy())
     inputs = [plain_features(s)[c != "Q"] for s, c in zip(new_strips, new_labels, strict=True)]
@@ -937,7 +938,9 @@ if svdb:
 
 # %% jupyter={"source_hidden": true} tags=["remove-input"]
 for name, said in away.items():
-    away[name] = tally(new["label"].to_numpy(str), said, np.array(SVDB)[new["record"]], classes)
+    away[name] = tally(
+        new["label"].to_numpy(str), said, np.array(SVDB[::svdb_step])[new["record"]], classes
+    )
     record_scores(f"{name}.svdb", away[name])
     record_by_person(f"{name}.svdb", away[name])
 for name in ("simple", "plain") if svdb else ():
@@ -963,7 +966,158 @@ say(
 )
 
 # %% [markdown]
-# ### Beside other work
+# ## The model that ships
+#
+# Every score so far was given the true place of each beat, in a hospital's recording. A reader's
+# file has neither, so [`ecgbook report`](../manual/report.md) gets a model of its own. It takes
+# one lead of any name, and is a **chain** of four steps.
+#
+# 1. The detector marks the beats, and stretches of noise are left out.
+# 2. A *gate* asks of each mark whether it is sound, spoilt by noise, or no beat at all. A spoilt
+#    beat gets `?`, and never V.
+# 3. Three small networks and a forest vote on the class. They see the features above, and also
+#    how the run of fast beats around a beat began and ended. A beat then shares its doubt about V
+#    with the beats that look like it.
+# 4. The odds for S are multiplied by the chance that the rhythm is not fibrillation, which comes
+#    from [the chapter on hand-held recordings](hand_held.ipynb).
+#
+# It learns from the detected beats in both leads of `svdb` and of DS1, less record 201, whose
+# person is in DS2. To these we add short pieces, bursts of real movement noise from `nstdb`, and
+# more made-up rhythms: slightly early beats, long fast runs, and a rate that swings. Last come
+# hand-held recordings that experts called normal or fibrillating. Those experts labelled no
+# beats, so the beats are **model-labelled**: in a normal recording, whatever looks odd is noise.
+#
+# All this takes too long for `quick`, so this page runs it only if you set `svdb = True`.
+
+# %%
+from ecglib.data import hand_held
+from ecglib.data.cohorts import HAND_HELD_FOR_BEATS, HAND_HELD_TEST
+from ecglib.papers.belguermi.our_chain_rows import hand_held_rows, holter_rows
+from ecglib.papers.belguermi.our_chain_training import fit_chain
+from ecglib.report import trials
+from ecglib.report.analysis import Models
+
+
+def annotated(database, names):
+    signals = [run.source.ecg(database, name, 60 * minutes) for name in names[::svdb_step]]
+    return list(zip(signals, run.source.beats(database, names[::svdb_step]), strict=True))
+
+
+# %%
+if svdb:
+    rich, of_ds1 = annotated("svdb", SVDB), annotated("mitdb", [r for r in DS1 if r != "201"])
+    noises = [run.source.ecg("nstdb", name) for name in ("em", "em", "ma", "bw")]
+    calls = [(*pair, lead, noises, seed) for pair in rich + of_ds1 for lead in (0, 1)]
+    parts = trials.for_each(holter_rows, calls)
+    short = hand_held.load_hand_held(run.source, HAND_HELD_FOR_BEATS[::svdb_step])
+    calls = zip(short.names, short.signals_mv, short.labels, strict=True)
+    parts += trials.for_each(hand_held_rows, [(*call, hand_held.FS) for call in calls])
+    learned = pd.concat(parts, ignore_index=True)
+
+# %% [markdown]
+# We deal the records of `svdb` into four folds, and test each with a chain that has not seen it.
+# The chain that ships learns from all of them, and is tested on DS2 and on the test part of the
+# hand-held recordings. Every test runs the report's own code on the raw signal. **A beat that is
+# missed, left out as noise or given `?` counts as a miss**, and a false mark that gets a class
+# counts as a false alarm.
+
+# %%
+if svdb:
+    held_out = [[ecg.person for ecg, _ in rich[fold::4]] for fold in range(4)] + [[]]
+    calls = [(learned[~learned["person"].isin(out)], min(trees, 24), seed) for out in held_out]
+    *of_folds, chain = trials.for_each(fit_chain, calls)
+    tests = {
+        "svdb": [(pair, of_folds[at % 4]) for at, pair in enumerate(rich)],
+        "ds2": [(pair, chain) for pair in annotated("mitdb", DS2)],
+    }
+
+# %%
+chained = {}
+for where, pairs in tests.items() if svdb else ():
+    for lead, name in enumerate([where, f"{where}.second_lead"]):
+        calls = [(*pair, lead, Models(beats=model)) for pair, model in pairs]
+        chained[name] = trials.joined(trials.for_each(trials.beat_tally, calls))
+if svdb:
+    short = hand_held.load_hand_held(run.source, HAND_HELD_TEST[::svdb_step])
+    counts = trials.answers(short.signals_mv, hand_held.FS, Models(beats=chain))
+
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
+for name, counted in chained.items():
+    run.keep(f"shipped.{name}", counted.to_json())
+    for label in "SV":
+        for score in ("sensitivity", "predictive_value", "f1"):
+            run.record(f"shipped.{name}.{label.lower()}_{score}", counted.score(score, label))
+    for title, rows in (("v_unsure", [2]), ("unsure", [0, 1, 2, 3])):
+        true = counted.counts[:, rows].sum(axis=1)  # the fifth column is "?"
+        run.record(f"shipped.{name}.{title}", ratio(true[:, 4], true.sum(axis=1), counted.people))
+for rhythm in ("normal", "other") if svdb else ():
+    rows = short.labels == rhythm
+    said, whose = counts.loc[rows, list("NSVF?")], short.names[rows]
+    shares = {"with_v": said["V"] > 0, "with_s": said["S"] > 0, "unanswered": said["N"] == 0}
+    for name, column in shares.items():
+        run.record(f"shipped.hand_held.{rhythm}_{name}", mean(column, whose))
+    run.record(f"shipped.hand_held.{rhythm}_unsure", ratio(said["?"], said.sum(axis=1), whose))
+if svdb:
+    run.keep("shipped.hand_held.v_beats", counts["V"].to_numpy())
+
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
+run.grid(
+    {
+        "svdb, first lead": "shipped.svdb",
+        "svdb, second lead": "shipped.svdb.second_lead",
+        "DS2, first lead": "shipped.ds2",
+        "DS2, second lead": "shipped.ds2.second_lead",
+    },
+    {
+        "F1 for S": "s_f1",
+        "F1 for V": "v_f1",
+        "V beats given ?": "v_unsure",
+        "all beats given ?": "unsure",
+    },
+    "The whole chain, detection included, in people whom it has not seen.",
+)
+run.table(
+    {
+        "normal recordings with a V beat": "shipped.hand_held.normal_with_v",
+        "… with an S beat": "shipped.hand_held.normal_with_s",
+        "… with no N beat, or refused": "shipped.hand_held.normal_unanswered",
+        "their beats that are given ?": "shipped.hand_held.normal_unsure",
+        "recordings of another rhythm with a V beat": "shipped.hand_held.other_with_v",
+    },
+    "Shares, in the test part of the hand-held recordings.",
+)
+# CHAIN FINDINGS
+
+# %% [markdown]
+# Other work scores DS2 with the annotated beats and both leads. To stand beside it, we give the
+# chain's learners the same, ask them about each lead, and add up their answers. This is **our
+# best**. It has learned from more people than the models that were trained on DS1 alone.
+
+# %%
+if svdb:
+    calls = [(*pair, chain) for pair, _ in tests["ds2"]]
+    said = np.concatenate(trials.for_each(trials.on_annotated_beats, calls))
+    rows = np.isin(records, DS2[::svdb_step])
+    best = counted_in(rows, said)
+
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
+if svdb:
+    record_scores("best.ds2", best)
+    record_by_person("best.ds2", best)
+    run.record("best.ds2.s_f1_without_232", without_232(best).score("f1", "S"))
+    from_ds1_alone = counted_in(rows, final["two_leads"][rows[in_ds2]])
+    record_lead("best.lead", best, from_ds1_alone)
+    gain = score_gain(without_232(best), without_232(from_ds1_alone), "f1", "S")
+    run.record("best.lead.s_f1_without_232", gain)
+run.grid(
+    {"two leads, trained on DS1": "two_leads.ds2", "our best": "best.ds2"},
+    measures,
+    "The annotated beats of DS2, in two leads.",
+)
+# BEST FINDINGS
+
+# %% [markdown]
+# ## Beside other work
 #
 # The first table is the rest of the paper's Table 3. The second has results from studies that keep
 # people apart, taken from their abstracts, which is why de Chazal's figures differ between the two.
@@ -1025,4 +1179,6 @@ show_table(
 
 # %% jupyter={"source_hidden": true} tags=["remove-input"]
 about = {"scored_as": "one_lead.ds2", "people": person_of_record[ds1]}
-run.finish(model=about | shipped.to_json())
+if svdb:
+    about["chain"] = chain | {"scored_as": "shipped.ds2", "people": np.unique(learned["person"])}
+run.finish(model=about | from_ds1.to_json())

@@ -42,6 +42,7 @@ minutes = 12  # of each record; at least 11
 noise_records = 6  # on how many records the cleaning is measured
 folds = 6  # of people
 trees = 40
+svdb = False  # also test the forecast that ships on that database's beats
 
 # %%
 import numpy as np
@@ -1016,6 +1017,35 @@ say(
 )
 
 # %% [markdown]
+# The forecast in [`ecgbook report`](../manual/report.md) learns from all these people, so its card
+# needs others. We give the report's own code the annotated beats of `svdb`, as a list of intervals.
+
+# %%
+from ecglib.data.cohorts import SVDB
+from ecglib.report import trials
+
+model = Forecaster(coverage=0.9).fit(past, came)
+shipped = {"weights": model.weights_, "multiple": model.multiple_}
+if svdb:
+    away = pd.concat([trials.forecasts(b, shipped) for b in run.source.beats("svdb", SVDB)])
+
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
+if svdb:
+    error, owner = away["error_bpm"], away["person"]
+    run.record("forecast.shipped.mae_bpm", mean(error, owner))
+    run.record("forecast.shipped.coverage", mean(error <= away["margin_bpm"], owner))
+    run.record("forecast.shipped.worst_mae_bpm", error.groupby(owner).mean().max())
+run.table(
+    {
+        "error (beats a minute)": "forecast.shipped.mae_bpm",
+        "… in the hardest person": "forecast.shipped.worst_mae_bpm",
+        "share of true rates inside the interval": "forecast.shipped.coverage",
+    },
+    "The forecast that ships, on svdb.",
+    ".2f",
+)
+
+# %% [markdown]
 # ## How often the tests were seen
 #
 # Every score here is on the same 47 people, and `quick` runs and the lessons score their records
@@ -1030,7 +1060,7 @@ say(
 # | The paper's forecasts | nothing to design | on all records; the normal ones were then also scored apart, as the paper's method asks |
 # | The forest and its features | no score; no others were tried | once |
 # | The forest's rule for "abnormal" | the low sensitivity of its likeliest rhythm in view, which favours us | once; no other threshold was tried |
-# | Our forecast | no score; no other was tried | once |
+# | Our forecast | no score; no other was tried | once, and once on `svdb` |
 #
 # "Once" counts designs, not runs: the reference run repeats a design that has not changed.
 
@@ -1062,16 +1092,11 @@ say(
 # %% jupyter={"source_hidden": true} tags=["remove-input"]
 from ecglib.models.forest import to_nodes
 
-model = Forecaster(coverage=0.9).fit(past, came)
 run.finish(
     model={
         "people": np.unique(people),
         "rhythm": to_nodes(forest.fit(features.to_numpy(), rhythms), features.columns)
         | {"scored_as": "best.af_auc"},
-        "forecast": {
-            "weights": model.weights_,
-            "multiple": model.multiple_,
-            "scored_as": "forecast.best.mae_bpm",
-        },
+        "forecast": shipped | {"scored_as": "forecast.shipped.mae_bpm"},
     }
 )

@@ -35,7 +35,7 @@ MOVED = {
     "plots.windows": ["papers.rosa.plots"],
     "report.findings": ["_released.report", "report.analysis", "report.summary"],
     "report.intervals": ["_released.report", "report._intervals"],
-    "report.waveform": ["_released.report", "report._waveform"],
+    "report.waveform": ["_released.report", "_released.waveform"],
     "runner.chapter": ["notebook._run"],
     "runner.page": ["notebook._page", "notebook._upload"],
     "signal.aami": ["papers.belguermi.aami_beats"],

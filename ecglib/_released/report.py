@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from ecglib.data.files.recording import Recording
-from ecglib.report import _intervals, _waveform, analysis
-from ecglib.report.summary import RhythmWindow
+from ecglib.report import _intervals, _twelve_leads, analysis
+from ecglib.report.summary import Moment, RhythmWindow
 
 
 @dataclass(eq=False)
@@ -27,6 +27,14 @@ class Findings:
     @property
     def af_windows(self) -> list[RhythmWindow]:
         return [RhythmWindow(**window) for window in self.summary["af_windows"] or ()]
+
+    @property
+    def pauses(self) -> list[Moment]:
+        return [Moment(**moment) for moment in self.summary.get("pauses") or ()]
+
+    @property
+    def fast_runs(self) -> list[Moment]:
+        return [Moment(**moment) for moment in self.summary.get("fast_runs") or ()]
 
     def to_json(self) -> dict[str, Any]:
         return self.summary
@@ -55,4 +63,4 @@ def heart_failure(rr_s: np.ndarray) -> dict[str, float] | None:
 
 def diagnoses(twelve_mv: np.ndarray, fs: float) -> dict[str, Any]:
     """The fields of ``TwelveLeadFindings``."""
-    return asdict(_waveform.diagnoses(twelve_mv, fs))
+    return asdict(_twelve_leads.diagnoses(twelve_mv, fs))

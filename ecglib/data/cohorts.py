@@ -50,6 +50,7 @@ MITDB = tuple(sorted((*DS1, *DS2, "102", "104", "107", "217")))
 HAND_HELD_TRAIN = tuple(f"A{number:05}" for number in range(1, 6001) if number % 5 != 3)
 HAND_HELD_TEST = tuple(f"A{number:05}" for number in range(1, 6001) if number % 5 == 3)
 HAND_HELD_QUICK = {"train": HAND_HELD_TRAIN[:600], "test": HAND_HELD_TEST[:300]}
+HAND_HELD_FOR_BEATS = HAND_HELD_TRAIN[:2000]  # what the shipped beat classifier learns from
 HAND_HELD_LABELS = "REFERENCE-v3.csv"
 QTDB_NORMAL = tuple(f"sel{record}" for record in (*NSRDB[:9], "17453"))  # excerpts of nsrdb
 
@@ -114,6 +115,10 @@ def hand_held_files(records: Sequence[str]) -> list[str]:
     return [HAND_HELD_LABELS, *(f"{record}.mat" for record in records)]
 
 
+def _hand_held(records: Sequence[str]) -> Files:
+    return {"challenge-2017": hand_held_files(records)}
+
+
 def _ludb_files(*records: int) -> list[str]:
     """For each record: the header, the signal, and a file of marks for each lead."""
     return [f"data/{n}.{kind}" for n in records for kind in ("hea", "dat", *map(str.lower, LEADS))]
@@ -136,6 +141,7 @@ def _lesson_files(*signals: Records, beats: Records | None = None) -> dict[str, 
 
 _RR_LESSON = {"nsr2db": NSR2DB[:16], "chf2db": CHF2DB[:16]}
 _WINDOW_LESSON = {"chfdb": HARPER_AT_HAND["CHF"][1], "nsrdb": NSRDB[:14]}
+_QUICK_HAND_HELD = _hand_held(HAND_HELD_QUICK["train"] + HAND_HELD_QUICK["test"])
 _TWO_HOSPITALS = _twelve_lead_files(True, "ptb-xl", ["fold10", "chapman"])
 # Each lesson reads a part of its report's quick files, so it adds nothing to a download.
 _LESSONS = {
@@ -158,6 +164,8 @@ _LESSONS = {
     "twelve_lead_method": {"quick": _twelve_lead_files(True, "ptb-xl", ["fold9"])},
     "twelve_lead_test": {"quick": _TWO_HOSPITALS},
     "twelve_lead_better": {"quick": _TWO_HOSPITALS},
+    "hand_held_threshold": {"quick": _hand_held(HAND_HELD_QUICK["train"])},
+    "hand_held_project": {"quick": _QUICK_HAND_HELD},
 }
 
 # A chapter's files under "quick". Another profile needs an entry only where it differs.
@@ -182,25 +190,39 @@ _NEEDS = _LESSONS | {
         ),
         "reference": _files(
             beats={"mitdb": DS1 + DS2, "incartdb": INCART, "svdb": SVDB},
-            signals={"mitdb": DS1 + DS2, "svdb": SVDB},
-        ),
+            signals={"mitdb": DS1 + DS2, "svdb": SVDB, "nstdb": NOISES},
+        )
+        | _hand_held(HAND_HELD_FOR_BEATS + HAND_HELD_TEST),
         "paper": _files(
             beats={"mitdb": DS1 + DS2, "incartdb": INCART, "svdb": SVDB},
-            signals={"mitdb": DS1 + DS2, "incartdb": INCART, "svdb": SVDB},
-        ),
+            signals={"mitdb": DS1 + DS2, "incartdb": INCART, "svdb": SVDB, "nstdb": NOISES},
+        )
+        | _hand_held(HAND_HELD_FOR_BEATS + HAND_HELD_TEST),
     },
     "harper": {
         profile: _files(beats={"mitdb": MITDB}, signals=dict(cohort.values()) | _HARPER_TESTS)
         for profile, cohort in (("quick", HARPER_AT_HAND), ("paper", HARPER_FULL))
     },
     "rhythm_emd": {
-        "quick": _files(beats={"mitdb": MITDB}, signals={"mitdb": MITDB, "nstdb": NOISES})
+        "quick": _files(beats={"mitdb": MITDB}, signals={"mitdb": MITDB, "nstdb": NOISES}),
+        **dict.fromkeys(
+            ("reference", "paper"),
+            _files(beats={"mitdb": MITDB, "svdb": SVDB}, signals={"mitdb": MITDB, "nstdb": NOISES}),
+        ),
     },
     "twelve_lead": {
         "quick": _twelve_lead_files(True, "ptb-xl"),
         "reference": _twelve_lead_files(False, "ptb-xl") | {"ludb": _ludb_files(*LUDB)},
         "paper": _twelve_lead_files(False, "ptb-xl")
         | {"ludb": _ludb_files(*LUDB), "challenge-2020": ["*.hea", "*.mat"]},
+    },
+    "hand_held": {
+        "quick": _QUICK_HAND_HELD,
+        **dict.fromkeys(
+            ("reference", "paper"),
+            _files(beats={"mitdb": MITDB}, signals={"mitdb": MITDB})
+            | _hand_held(HAND_HELD_TRAIN + HAND_HELD_TEST),
+        ),
     },
     "head_to_head": {
         "quick": _twelve_lead_files(True, "ptb-xl", ["train"]),

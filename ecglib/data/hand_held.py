@@ -9,11 +9,11 @@ from scipy.io import loadmat
 
 from ecglib.data.cache import fetch, paths_of
 from ecglib.data.cohorts import HAND_HELD_LABELS, hand_held_files
+from ecglib.data.rhythm_classes import CLASSES
 from ecglib.data.simulator import simulate_hand_held
 from ecglib.data.source import Source
 
 DATABASE, FS = "challenge-2017", 300.0
-CLASSES = ("normal", "af", "other", "noisy")
 
 _CODES = dict(zip("NAO~", CLASSES, strict=True))
 _COUNTS_IN_MV = 1000  # every header says this and the rate, so no header need be downloaded

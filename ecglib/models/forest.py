@@ -8,6 +8,8 @@ import pandas as pd
 
 LEAF = -1  # scikit-learn's mark for a node without children
 
+_joined_forests: dict[int, tuple[Any, tuple[np.ndarray, ...]]] = {}
+
 
 def to_nodes(model: Any, columns: Sequence[str]) -> dict[str, Any]:
     """The trees of a random forest or of extra trees, with the names of their features."""
@@ -27,15 +29,30 @@ def to_nodes(model: Any, columns: Sequence[str]) -> dict[str, Any]:
 def probabilities(stored: dict[str, Any], features: pd.DataFrame) -> np.ndarray:
     """What the forest behind ``to_nodes`` says of each row: a column for each of its classes."""
     table = features[stored["columns"]].to_numpy(np.float32)  # as scikit-learn rounds them
-    votes = np.zeros((len(table), len(stored["classes"])))
-    for tree in stored["trees"]:
-        feature, threshold, left, right = (
-            np.asarray(tree[part]) for part in ("feature", "threshold", "left", "right")
-        )
-        node = np.zeros(len(table), dtype=int)
-        while len(rows := np.flatnonzero(left[node] != LEAF)):
-            at = node[rows]
-            node[rows] = np.where(table[rows, feature[at]] <= threshold[at], left[at], right[at])
-        leaf_number = np.cumsum(left == LEAF) - 1
-        votes += np.reshape(tree["shares"], (-1, votes.shape[1]))[leaf_number[node]]
-    return votes / len(stored["trees"])
+    roots, feature, threshold, left, right, shares = _joined(stored["trees"])
+    row, node = np.arange(len(table)).repeat(len(roots)), np.tile(roots, len(table))
+    walking = np.arange(len(node))  # every row walks down every tree at once
+    while len(walking := walking[left[node[walking]] != LEAF]):
+        at = node[walking]
+        goes_left = table[row[walking], feature[at]] <= threshold[at]
+        node[walking] = np.where(goes_left, left[at], right[at])
+    return shares[node].reshape(len(table), len(roots), shares.shape[1]).mean(axis=1)
+
+
+def _joined(trees: list[dict[str, Any]]) -> tuple[np.ndarray, ...]:
+    """All the trees as one list of nodes. Making it takes longer than using it, so it is kept."""
+    if kept := _joined_forests.get(id(trees)):
+        return kept[1]
+    feature, threshold, left, right, at_leaves = (
+        np.concatenate([tree[part] for tree in trees])
+        for part in ("feature", "threshold", "left", "right", "shares")
+    )
+    sizes = [len(tree["left"]) for tree in trees]
+    roots, is_leaf = np.cumsum([0, *sizes[:-1]]), left == LEAF
+    left, right = (np.where(is_leaf, LEAF, to + roots.repeat(sizes)) for to in (left, right))
+    shares = at_leaves.reshape(is_leaf.sum(), -1)[(np.cumsum(is_leaf) - 1).clip(0)]
+    if len(_joined_forests) > 3:
+        _joined_forests.clear()
+    # Holding on to the trees stops their id from being given to others.
+    _joined_forests[id(trees)] = trees, (arrays := (roots, feature, threshold, left, right, shares))
+    return arrays

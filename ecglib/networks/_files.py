@@ -102,6 +102,12 @@ def read_network(path: Path) -> tuple[dict[str, Any], dict[str, np.ndarray]]:
     return about, arrays
 
 
+def read_weights(path: Path) -> list[np.ndarray]:
+    """A stored network's weights, in the order that Keras gives them. Keras is not loaded."""
+    about, arrays = read_network(path)
+    return [_restored(arrays, number) for number in range(about["arrays"])]
+
+
 def _restored(arrays: dict[str, np.ndarray], number: int) -> np.ndarray:
     return arrays[f"weights {number}"] * arrays.get(f"step {number}", np.float32(1))
 

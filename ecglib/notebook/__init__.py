@@ -2,6 +2,7 @@
 
 from ecglib.notebook._lesson import Lesson, start_lesson
 from ecglib.notebook._page import check_answer, explore, say, show_table
+from ecglib.notebook._project import score_project
 from ecglib.notebook._run import Run, recorded, start
 from ecglib.notebook._upload import chosen_file, offer_upload
 from ecglib.plots.style import show, use_style
@@ -15,6 +16,7 @@ __all__ = [
     "offer_upload",
     "recorded",
     "say",
+    "score_project",
     "show",
     "show_table",
     "start",

@@ -1,5 +1,7 @@
 """What a report says about the intervals between beats, whether measured or read from a list."""
 
+from typing import Any
+
 import numpy as np
 
 from ecglib import _checks
@@ -77,7 +79,7 @@ def variability(rr_s: np.ndarray) -> Hrv | None:
     return Hrv(**{name: float(value) for name, value in found.items()}, lf_ms2=lf, hf_ms2=hf)
 
 
-def next_minute(rr_s: np.ndarray) -> Forecast | None:
+def next_minute(rr_s: np.ndarray, stored: dict[str, Any] | None = None) -> Forecast | None:
     """The forecast of the rate after the recording ends, if its last ten minutes are unbroken."""
     back_s = np.cumsum(rr_s[::-1])  # NaN from the last break on
     if not (back_s > 600).any():
@@ -86,7 +88,7 @@ def next_minute(rr_s: np.ndarray) -> Forecast | None:
     from ecglib.papers.abdou.our_forecast import Forecaster  # which loads scikit-learn
 
     time_s = 600 - np.append(0, back_s[: np.argmax(back_s > 600) + 1])[::-1]
-    model, stored = Forecaster(), trained("rhythm_emd")["forecast"]
+    model, stored = Forecaster(), stored or trained("rhythm_emd")["forecast"]
     model.weights_, model.multiple_ = np.array(stored["weights"]), stored["multiple"]
     past = histories(time_s, 600)
     return Forecast(float(model.predict(past)[0]), float(model.margin(past)[0]))

@@ -1,19 +1,20 @@
 """From a recording to everything that its report says."""
 
 import os
-from dataclasses import replace
+from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 
 from ecglib import _checks
-from ecglib.data._gaps import bridged
 from ecglib.data.files.read import read_recording
 from ecglib.data.files.recording import MOST_DAYS, Channel, Recording, as_ecg, settle_rate
 from ecglib.data.leads import standard_name
 from ecglib.errors import RecordingError
-from ecglib.report import _intervals, _is_ecg, _waveform
+from ecglib.report import _beats, _intervals, _is_ecg, _rhythm, _twelve_leads
+from ecglib.report._rhythm import RhythmModel
 from ecglib.report.cards import CARDS, card
-from ecglib.report.summary import Analysis, RhythmWindow
+from ecglib.report.summary import Analysis
 from ecglib.signal.usable import Survey, survey
 
 SHORTEST_S, FEWEST_INTERVALS = 5, 3
@@ -25,6 +26,15 @@ FAULTS = {
     "noisy": "too noisy, or without clear beats",
 }
 _FEWEST_UPRIGHT = 0.3  # of the beats: ectopic ones may point down in an upright lead
+_CLIPPED_TIPS = "The tips of the beats are clipped, which alters their shape."
+
+
+@dataclass(frozen=True, eq=False)
+class Models:
+    """The models for one lead. They are the package's, unless a chapter is testing its own."""
+
+    rhythm: RhythmModel = field(default_factory=_rhythm.shipped)
+    beats: dict[str, Any] | None = field(default_factory=_beats.shipped)
 
 
 def analyse(
@@ -67,14 +77,18 @@ def analyse(
     (60.0, True)
     """
     recording = _as_recording(recording, fs, lead, kind)
-    found = _of_ecg(recording) if recording.kind == "ecg" else _of_intervals(recording)
+    found = _of_ecg(recording, Models()) if recording.kind == "ecg" else _of_intervals(recording)
     if np.isfinite(found.rr_s).sum() < FEWEST_INTERVALS:
         raise RecordingError("The recording is too short: it has fewer than four beats in a row.")
+    # A spoilt beat hardly moves a minute's rate, so it does not break the forecast's ten minutes.
+    unbroken_s = found.rr_s
+    if found.kind == "ecg":
+        unbroken_s = _beats.intervals(found.time_s, found.faults_s, np.empty((0, 2)))
     return _with_cards(
         replace(
             found,
             hrv=_intervals.variability(found.rr_s),
-            forecast=_intervals.next_minute(found.rr_s),
+            forecast=_intervals.next_minute(unbroken_s),
             heart_failure_score=_intervals.heart_failure(found.rr_s),
         )
     )
@@ -117,85 +131,69 @@ def _of_intervals(recording: Recording) -> Analysis:
         usable_s=float(np.nansum(rr_s)),
         time_s=time_s,
         rr_s=rr_s,
+        fast_runs=_beats.fast_runs(time_s, rr_s, np.empty((0, 2))),
     )
 
 
-def _of_ecg(recording: Recording) -> Analysis:
+def _of_ecg(recording: Recording, models: Models) -> Analysis:
     signal, fs = np.asarray(recording.signal_mv), recording.fs or 0.0
-    if len(signal) < SHORTEST_S * fs:
-        raise RecordingError(
-            f"The recording is too short: it lasts {len(signal) / fs:.1f} s at {fs:g} Hz, "
-            f"and {SHORTEST_S} s are needed."
-        )
-    parts, lead = survey(signal, fs), standard_name(recording.lead or "")
-    lost_s = {name: float(np.diff(spans).sum() / fs) for name, spans in parts.faults.items()}
-    if not parts.stretches:
-        worst = max(lost_s, key=lost_s.__getitem__)
-        cause = (
-            f"No heartbeats were found, so this does not look like an ECG: it is {FAULTS[worst]}"
-        )
-        raise _is_ecg.refusal(signal, fs, cause)
+    parts = _usable_parts(signal, fs)
     doubts = _is_ecg.doubts_about(signal, fs, parts)
-    time_s = np.concatenate([stretch.start / fs + stretch.time_s for stretch in parts.stretches])
-    upright = sum(stretch.upright for stretch in parts.stretches) / len(time_s)
-    inverted, not_run = upright < _FEWEST_UPRIGHT and lead in POINT_UP, _unsuited(parts, lead)
-    classes, windows = _ask_models(signal, fs, parts, inverted, "beats" not in not_run)
+    windows = _rhythm.rhythm_windows(signal, fs, parts.stretches, models.rhythm)
+    not_run = {"beats": _CLIPPED_TIPS} if parts.tips_clipped else {}
+    model = None if not_run else models.beats
+    time_s, classes = _beats.classified(signal, fs, parts, windows, model)
     faults_s = np.vstack(list(parts.faults.values())) / fs
-    spans_a_fault = np.diff(np.searchsorted(np.sort(faults_s[:, 0]), time_s)) > 0
+    rr_s = _beats.without_spoilt(_beats.intervals(time_s, faults_s, parts.pauses_s), classes)
+    upright = sum(stretch.upright for stretch in parts.stretches) / max(len(time_s), 1)
+    inverted = upright < _FEWEST_UPRIGHT and standard_name(recording.lead or "") in POINT_UP
     found = Analysis(
         kind=recording.kind,
         fs=recording.fs,
         lead=recording.lead,
         inferences=list(recording.notes),
-        warnings=[*recording.warnings, *doubts, *_warnings(signal, fs, lost_s, parts, inverted)],
+        warnings=[*recording.warnings, *doubts, *_warnings(signal, fs, parts, inverted)],
         duration_s=len(signal) / fs,
         usable_s=sum(stretch.end - stretch.start for stretch in parts.stretches) / fs,
         time_s=time_s,
-        rr_s=_intervals.plausible(np.where(spans_a_fault, np.nan, np.diff(time_s))),
+        rr_s=rr_s,
         classes=classes,
         faults_s=faults_s,
-        left_out_s=lost_s,
+        left_out_s=_lost_s(parts, fs),
         inverted=inverted,
         af_windows=windows or None,
         not_run=not_run,
+        pauses=_beats.listed(parts.pauses_s),
+        fast_runs=_beats.fast_runs(time_s, rr_s, parts.fast_waves_s),
     )
     if recording.twelve_mv is None or not recording.calibrated:
         return found
     try:
-        return replace(found, twelve_lead=_waveform.diagnoses(recording.twelve_mv, fs))
+        return replace(found, twelve_lead=_twelve_leads.diagnoses(recording.twelve_mv, fs))
     except ValueError as error:
         return replace(found, not_run=not_run | {"twelve_lead": str(error)})
 
 
-def _unsuited(parts: Survey, lead: str | None) -> dict[str, str]:
-    """Why the model of beat classes must not be asked, if so."""
-    if parts.tips_clipped:
-        return {"beats": "The tips of the beats are clipped, which alters their shape."}
-    if lead not in (None, "I", "II"):
-        return {"beats": f"It learned from lead II, and this is {lead}."}
-    return {}
+def _usable_parts(signal: np.ndarray, fs: float) -> Survey:
+    if len(signal) < SHORTEST_S * fs:
+        raise RecordingError(
+            f"The recording is too short: it lasts {len(signal) / fs:.1f} s at {fs:g} Hz, "
+            f"and {SHORTEST_S} s are needed."
+        )
+    if (parts := survey(signal, fs)).stretches:
+        return parts
+    lost_s = _lost_s(parts, fs)
+    worst = FAULTS[max(lost_s, key=lost_s.__getitem__)]
+    cause = f"No heartbeats were found, so this does not look like an ECG: it is {worst}"
+    raise _is_ecg.refusal(signal, fs, cause)
 
 
-def _ask_models(
-    signal: np.ndarray, fs: float, parts: Survey, inverted: bool, classify: bool
-) -> tuple[np.ndarray, list[RhythmWindow]]:
-    """The class of each beat, and the rhythm of each 30 s, one usable stretch at a time."""
-    classes, windows = [], []
-    for stretch in parts.stretches:
-        part = bridged(signal[stretch.start : stretch.end]) * (-1 if inverted else 1)
-        if classify:
-            classes.append(_waveform.beat_classes(part, fs, stretch.time_s))
-        else:
-            classes.append(np.full(len(stretch.time_s), _waveform.UNKNOWN))
-        for number, chance in enumerate(_waveform.fibrillation(part, fs, stretch.time_s)):
-            if not np.isnan(chance):
-                windows.append(RhythmWindow(stretch.start / fs + 30 * number, float(chance)))
-    return np.concatenate(classes), windows
+def _lost_s(parts: Survey, fs: float) -> dict[str, float]:
+    return {name: float(np.diff(spans).sum() / fs) for name, spans in parts.faults.items()}
 
 
-def _warnings(
-    signal: np.ndarray, fs: float, lost_s: dict[str, float], parts: Survey, inverted: bool
-) -> list[str]:
+def _warnings(signal: np.ndarray, fs: float, parts: Survey, inverted: bool) -> list[str]:
+    lost_s = _lost_s(parts, fs)
     warnings = [
         f"For {seconds:,.1f} s the signal is {FAULTS[name]}; that is left out."
         for name, seconds in lost_s.items()
@@ -208,9 +206,7 @@ def _warnings(
     if fs < 100:
         warnings.append(f"At {fs:g} Hz, the times of beats are coarse, and HRV comes out too high.")
     if inverted:
-        warnings.append(
-            "The beats point down, so the signal may be inverted; it is turned over for the models."
-        )
+        warnings.append("The beats point down, so the signal may be inverted.")
     return warnings
 
 

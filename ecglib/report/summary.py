@@ -1,5 +1,6 @@
 """Everything that a report says about a recording."""
 
+from collections import Counter
 from dataclasses import asdict, dataclass, field
 from typing import Any
 
@@ -56,7 +57,7 @@ class Forecast:
 
 @dataclass(frozen=True)
 class RhythmWindow:
-    """What the rhythm model says of 30 seconds.
+    """What the rhythm model says of about 30 seconds, or of a whole recording of up to a minute.
 
     Attributes
     ----------
@@ -64,10 +65,30 @@ class RhythmWindow:
         When they begin, in seconds.
     probability : float
         The probability of atrial fibrillation.
+    seconds : float
+        How long they last.
+    rhythm_class : str or None
+        "normal", "af", "other" or "noisy".
     """
 
     start_s: float
     probability: float
+    seconds: float = 30.0
+    rhythm_class: str | None = None
+
+
+@dataclass(frozen=True)
+class Moment:
+    """A pause or a fast run. It is a measurement, and no diagnosis.
+
+    Attributes
+    ----------
+    start_s, seconds : float
+        When it begins, and how long it lasts.
+    """
+
+    start_s: float
+    seconds: float
 
 
 @dataclass(frozen=True)
@@ -132,19 +153,21 @@ class Analysis:
     time_s : array
         The time of each beat, in seconds.
     rr_s : array
-        The interval from each beat to the next, in seconds. NaN across a fault.
+        The interval from each beat to the next, in seconds. NaN across a fault, and beside a beat
+        that noise has spoilt.
     classes : array
-        For each beat of a waveform: N, S, V, F, or "?" if the model was not asked.
+        For each beat of a waveform: N, S, V, F, or "?" if noise hides its shape or the model was
+        not asked.
     faults_s : array of shape (faults, 2)
         The start and the end of each part that was left out, in seconds.
     left_out_s : dict or None
         The seconds that were missing, flat, clipped and noisy.
     inverted : bool or None
-        Whether the lead seemed upside down, and was turned over for the models.
+        Whether the lead seemed upside down.
     hrv : Hrv or None
         Heart-rate variability.
     af_windows : list of RhythmWindow or None
-        The probability of atrial fibrillation in each 30 s.
+        The rhythm of each 30 s, and its probability of atrial fibrillation.
     forecast : Forecast or None
         The next minute's rate.
     heart_failure_score : float or None
@@ -156,6 +179,11 @@ class Analysis:
         The card of each model that ran: whom it learned from, and how well it did.
     not_run : dict
         For each other model, why not.
+    pauses : list of Moment or None
+        Each wait of 3 s or more for a beat, in a clean signal. None for a list of intervals,
+        where a pause cannot be told from a lost signal.
+    fast_runs : list of Moment or None
+        Each run of five beats or more at 150 a minute or faster, or of large waves at that pace.
     """
 
     kind: str
@@ -178,6 +206,8 @@ class Analysis:
     twelve_lead: TwelveLeadFindings | None = None
     models: dict[str, dict[str, str]] = field(default_factory=dict, repr=False)
     not_run: dict[str, str] = field(default_factory=dict, repr=False)
+    pauses: list[Moment] | None = field(default=None, repr=False)
+    fast_runs: list[Moment] | None = field(default=None, repr=False)
 
     @property
     def beats(self) -> int:
@@ -197,14 +227,26 @@ class Analysis:
 
     @property
     def af_probability(self) -> float | None:
-        """The mean over ``af_windows``."""
-        return float(np.mean([w.probability for w in self.af_windows])) if self.af_windows else None
+        """The mean over those ``af_windows`` that are not noisy, or over all if all are."""
+        return float(np.mean([w.probability for w in self._readable])) if self.af_windows else None
+
+    @property
+    def rhythm_class(self) -> str | None:
+        """The commonest class of the same windows: "normal", "af", "other" or "noisy"."""
+        counts = Counter(window.rhythm_class for window in self._readable)
+        return max(("af", "other", "normal", "noisy"), key=counts.__getitem__) if counts else None
+
+    @property
+    def _readable(self) -> list[RhythmWindow]:
+        windows = self.af_windows or []
+        return [window for window in windows if window.rhythm_class != "noisy"] or windows
 
     def to_json(self) -> dict[str, Any]:
         """What ``ecgbook report --json`` prints."""
         names = ["kind", "fs", "lead", "beats", "mean_hr_bpm", "duration_s", "usable_s"]
         names += ["left_out_s", "inverted"] if self.kind == "ecg" else []
         names += ["warnings", "inferences", "hrv", "beat_classes", "af_probability", "af_windows"]
+        names += ["rhythm_class", "pauses", "fast_runs"]
         names += ["forecast", "twelve_lead", "models", "not_run"]
         found, score = asdict(self), self.heart_failure_score
         return (

@@ -1,11 +1,13 @@
 """The beats of a recording that nobody has checked, and the stretches that cannot be trusted."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import pairwise
 
 import numpy as np
 
+from ecglib._workers import in_threads
 from ecglib.data._gaps import bridged
+from ecglib.signal import moments
 from ecglib.signal._faults import clipped_parts, constant_parts, covered, missing_parts, runs
 from ecglib.signal.qrs import detect_beats
 from ecglib.signal.waveform import around, band_pass, resample
@@ -18,9 +20,12 @@ _RECOVERY_S = 0.2  # an amplifier needs a moment after clipping, so this is left
 _CUT_TIP_S = 0.008  # a true R peak does not hold its value for this long
 _MOST_TIPS_A_SECOND, _MOST_TIPS = 0.1, 5  # more cut tips than both of these are no accident
 _SHAPE_BAND_HZ = (3, 30)  # keeps the QRS complex, and drops wander and hum
+_WAVE_BAND_HZ = (1, 30)  # keeps slow waves too, so that they count against a pure pace
 # In samples on each side of a beat: all that is compared, its QRS complex, and that one's tip.
 _REACH, _QRS, _TIP = 40, 20, 15
 _LEAST_SHARE_IN_QRS = 0.62  # of the energy within reach; a steady hum has a half there
+_OF_ITS_OWN_S = 0.15  # a mark this near the end of a pause is the beat that ends it
+_NONE = np.empty((0, 2))
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,20 +45,27 @@ class Survey:
     stretches: list[Stretch]
     faults: dict[str, np.ndarray]  # the first and last sample of each faulty part, by its kind
     tips_clipped: bool  # the tips of the beats are cut off, which spoils only their shape
+    # The start and the end of each pause, and of each stretch with even waves in place of beats.
+    pauses_s: np.ndarray = field(default_factory=_NONE.copy)
+    fast_waves_s: np.ndarray = field(default_factory=_NONE.copy)
 
 
 def survey(signal_mv: np.ndarray, fs: float) -> Survey:
     """Find the faults, and the beats between them."""
     faults, tips_clipped = _dead_parts(signal_mv, fs)
     dead = covered(np.vstack(list(faults.values())), len(signal_mv))
-    stretches, noisy = [], []
+    blocks: list[tuple[int, int]] = []
     for first, last in runs(~dead, SHORTEST_S * fs - 1):
         edges = np.linspace(first, last, int((last - first) / fs / BLOCK_S - 0.1) + 2).astype(int)
-        for start, end in pairwise(edges):
-            good, bad = _beats_and_noise(bridged(signal_mv[start:end]), fs, int(start))
-            stretches += good
-            noisy += bad
-    return Survey(stretches, faults | {"noisy": np.reshape(noisy, (-1, 2))}, tips_clipped)
+        blocks += pairwise(edges.tolist())
+    parts = in_threads(lambda at: _of_block(bridged(signal_mv[slice(*at)]), fs, at[0]), blocks)
+    return Survey(
+        [stretch for part in parts for stretch in part.stretches],
+        faults | {"noisy": np.vstack([_NONE.astype(int), *(p.faults["noisy"] for p in parts)])},
+        tips_clipped,
+        np.vstack([_NONE, *(part.pauses_s for part in parts)]),
+        np.vstack([_NONE, *(part.fast_waves_s for part in parts)]),
+    )
 
 
 def _dead_parts(signal: np.ndarray, fs: float) -> tuple[dict[str, np.ndarray], bool]:
@@ -68,17 +80,18 @@ def _dead_parts(signal: np.ndarray, fs: float) -> tuple[dict[str, np.ndarray], b
     return {"missing": missing, "flat": flat, "clipped": clipped}, bool(tips)
 
 
-def _beats_and_noise(
-    signal: np.ndarray, fs: float, offset: int
-) -> tuple[list[Stretch], list[list[int]]]:
+def _of_block(signal: np.ndarray, fs: float, offset: int) -> Survey:
     """Find the beats, then drop each 5 s in which they do not look like each other."""
     even = resample(signal - np.median(signal), fs, FS)
     try:
         time_s = detect_beats(even, FS)
     except ValueError:  # nothing in it moves
         time_s = np.empty(0)
-    peaks = np.round(time_s * FS).astype(int).clip(0, len(even) - 1)
-    waves = around(band_pass(even, FS, *_SHAPE_BAND_HZ), peaks, _REACH, _REACH + 1)
+    sharp = band_pass(even, FS, *_SHAPE_BAND_HZ)
+    trusted_s = time_s[_likeness(_waves_at(sharp, time_s)) > LEAST_LIKENESS]
+    pauses_s = moments.pauses(even, sharp, FS, trusted_s)
+    time_s = _with_pauses(time_s, pauses_s)
+    waves = _waves_at(sharp, time_s)
     likeness, tips = _likeness(waves), waves[:, _REACH - _TIP : _REACH + _TIP + 1]
     points_up = np.sum(tips**2 * tips, axis=1) > 0
     edges_s = np.linspace(0, len(signal) / fs, max(int(len(signal) / fs / WINDOW_S), 1) + 1)
@@ -86,6 +99,7 @@ def _beats_and_noise(
     clear = np.array(
         [b > a and np.median(likeness[a:b]) > LEAST_LIKENESS for a, b in pairwise(bounds)]
     )
+    clear |= (bounds[1:] == bounds[:-1]) & _within(edges_s[:-1], pauses_s)
     edges = offset + np.round(edges_s * fs).astype(int)
     good = [
         Stretch(
@@ -96,7 +110,24 @@ def _beats_and_noise(
         )
         for a, b in runs(clear)
     ]
-    return good, edges[runs(~clear)].tolist()
+    height = np.median(np.ptp(waves, axis=1)) if len(waves) else np.inf
+    fast_s = moments.fast_waves(band_pass(even, FS, *_WAVE_BAND_HZ), FS, height)
+    faults = {"noisy": edges[runs(~clear)]}
+    return Survey(good, faults, False, offset / fs + pauses_s, offset / fs + fast_s)
+
+
+def _waves_at(sharp: np.ndarray, time_s: np.ndarray) -> np.ndarray:
+    peaks = np.round(time_s * FS).astype(int).clip(0, len(sharp) - 1)
+    return around(sharp, peaks, _REACH, _REACH + 1)
+
+
+def _with_pauses(time_s: np.ndarray, pauses_s: np.ndarray) -> np.ndarray:
+    """In a long silence a detector lowers its threshold, until it marks the noise."""
+    return time_s[~_within(time_s, pauses_s + np.array([_OF_ITS_OWN_S, -_OF_ITS_OWN_S]))]
+
+
+def _within(time_s: np.ndarray, spans_s: np.ndarray) -> np.ndarray:
+    return np.searchsorted(spans_s[:, 0], time_s) > np.searchsorted(spans_s[:, 1], time_s)
 
 
 def _likeness(waves: np.ndarray) -> np.ndarray:

@@ -1,11 +1,15 @@
 """Describing the rhythm of 30 seconds, so that fibrillation can be told from ectopic beats."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 from scipy.signal import detrend
 from scipy.stats import entropy
 
+from ecglib.models import forest
 from ecglib.papers.abdou.qrs_parameters import beats_by_window
+from ecglib.signal.qrs import detect_beats
 from ecglib.signal.waveform import around, band_pass, resample
 
 FS = 125
@@ -27,6 +31,24 @@ def rhythm_features(signal: np.ndarray, fs: float, time_s: np.ndarray) -> pd.Dat
         for beats in beats_by_window(time_s, len(signal) / fs)
     ]
     return pd.DataFrame(rows, dtype=float)
+
+
+def af_chances(stored: dict[str, Any], signal: np.ndarray, fs: float) -> np.ndarray:
+    """What the chapter's stored forest says of each 30 s. NaN where there are too few beats."""
+    # A recording that is meant to last 30 s is often a few samples short.
+    whole = np.pad(signal, (0, round(max(30 * fs - len(signal), 0) + fs)), "edge")
+    features = rhythm_features(whole, fs, detect_beats(signal, fs))
+    chances = np.full(len(features), np.nan)
+    if not (known := features.dropna()).empty:
+        said = forest.probabilities(stored, known)
+        chances[known.index] = said[:, stored["classes"].index("AFIB")]
+    return chances
+
+
+def af_chance(stored: dict[str, Any], signal: np.ndarray, fs: float) -> float:
+    """Their mean over a short recording, or 0 if it has too few beats."""
+    chances = af_chances(stored, signal, fs)
+    return 0.0 if np.isnan(chances).all() else float(np.nanmean(chances))
 
 
 def _describe(waves: np.ndarray, rr_s: np.ndarray) -> dict[str, float]:

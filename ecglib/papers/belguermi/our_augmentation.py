@@ -36,6 +36,42 @@ def add_atrial_runs(strip: Strip, y: np.ndarray, rng: Generator) -> Labelled:
     return Strip(waves, rr_s), np.where(early, "S", y)
 
 
+def add_slightly_early(strip: Strip, y: np.ndarray, rng: Generator) -> Labelled:
+    """Turn single N beats into S beats that come only a little early, with another P wave."""
+    slots = np.arange(len(y)) % rng.choice([2, 2, 3, 5]) == 0
+    early = slots & (y == "N") & (rng.random(len(y)) < rng.uniform(0.1, 0.9))
+    rr_s, waves, own = strip.rr_s.copy(), strip.waves_mv.copy(), _own_p_wave(strip, y)
+    share = rng.uniform(0.72, 0.92)
+    rr_s[early] *= share * rng.lognormal(0, 0.025, early.sum())
+    rr_s[np.roll(early, 1)] *= 1 + (1 - share) * rng.uniform(0.1, 1)
+    other = np.roll(own, rng.integers(-4, 5), axis=0) * rng.uniform(-0.8, 1.2, own.shape[1])
+    waves[np.ix_(early, P_WAVE)] += other - own
+    return Strip(waves, rr_s), np.where(early, "S", y)
+
+
+def add_tachycardia(strip: Strip, y: np.ndarray, rng: Generator) -> Labelled:
+    """Turn a long stretch into S beats: fast and steady, from one beat to the next."""
+    start, length = rng.integers(5, len(y) // 2), rng.integers(len(y) // 10, len(y))
+    inside = (np.arange(len(y)) >= start) & (np.arange(len(y)) < start + length)
+    rr_s, waves, own = strip.rr_s.copy(), strip.waves_mv.copy(), _own_p_wave(strip, y)
+    fast_s = np.clip(np.median(rr_s) * rng.uniform(0.45, 0.7), 0.3, 0.58)
+    if fast_s > 0.75 * np.median(rr_s):  # this heart is nearly as fast already
+        return strip, y
+    rr_s[inside] = fast_s * rng.lognormal(0, rng.uniform(0.01, 0.03), inside.sum())
+    # At this rate, the end of the last T wave stands where the P wave was.
+    t_wave = np.median(waves[y == "N"], axis=0)[-len(own) :]
+    waves[np.ix_(inside, P_WAVE)] += rng.uniform(0, 1) * t_wave - own
+    return Strip(waves, rr_s), np.where(inside & (y != "V"), "S", y)
+
+
+def speed_up(strip: Strip, y: np.ndarray, rng: Generator) -> Labelled:
+    """Imitate exercise or deep breathing: the rate swings smoothly, and no class changes."""
+    beats = np.arange(len(y))
+    exercise = rng.uniform(0.1, 0.35) * (np.sin(beats / rng.uniform(8, 80)) - rng.random())
+    breathing = rng.uniform(0, 0.08) * np.sin(np.cumsum(rng.normal(1.1, 0.2, len(y))))
+    return Strip(strip.waves_mv, (strip.rr_s * np.exp(exercise + breathing)).clip(0.3)), y
+
+
 def fibrillate(strip: Strip, y: np.ndarray, rng: Generator) -> Labelled:
     """Imitate atrial fibrillation: random intervals, ripples for P waves, and no S beats."""
     waves, own = strip.waves_mv.copy(), _own_p_wave(strip, y)

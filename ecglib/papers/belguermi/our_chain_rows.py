@@ -12,10 +12,12 @@ import pandas as pd
 from ecglib.data.records import Beats, Ecg
 from ecglib.evaluation.detections import partners
 from ecglib.papers.belguermi.aami_beats import aami_classes
+from ecglib.papers.belguermi.our_augmentation import add_slightly_early, add_tachycardia, speed_up
 from ecglib.papers.belguermi.our_beat_strip import Strip
-from ecglib.papers.belguermi.our_features import _size, beat_features
+from ecglib.papers.belguermi.our_chain import all_features
+from ecglib.papers.belguermi.our_features import _size
 from ecglib.papers.belguermi.our_found_beats import FEWEST_BEATS, Found, found_in, mark_features
-from ecglib.papers.belguermi.our_training_table import _copies
+from ecglib.papers.belguermi.our_training_table import _copies, _is_sinus
 from ecglib.signal.usable import survey
 from ecglib.signal.waveform import resample
 
@@ -23,6 +25,8 @@ PIECES, PIECE_S = 4, 60  # of each lead, to which movement is added
 SHORT_PIECES = 8  # of each lead, since a reader's recording may hold only a few beats
 SPOILT = 0.4  # of a usual complex's size: more noise than this hides a beat's shape
 THIN = 8  # one plain N beat in this many is kept
+# More made-up rhythms: how each is made, from how many beats, and one in how many is kept.
+_CHANGES = ((add_slightly_early, 200, 3), (add_tachycardia, 900, 12), (speed_up, 400, 5))
 
 
 def holter_rows(
@@ -33,8 +37,7 @@ def holter_rows(
     found = found_in(signal, ecg.fs, survey(signal, ecg.fs).stretches)
     y = _classes_of(found.time_s, beats)
     tables = [_thinned(_rows(found, y), rng)]
-    for (copy, changed), kept in _copies(found[y != ""].strip, y[y != ""], rng, plain=False):
-        tables.append(_sound_rows(copy, changed).iloc[kept][::2].assign(kind="rearranged"))
+    tables += _rearranged_rows(found[y != ""].strip, y[y != ""], rng)
     for rows in _short_pieces(y, rng):
         tables.append(_rows(found[rows], y[rows]).assign(kind="short"))
     for start_s in rng.uniform(0, len(signal) / ecg.fs - PIECE_S, PIECES):
@@ -43,13 +46,13 @@ def holter_rows(
     return table.assign(person=ecg.person)
 
 
-def hand_held_rows(signal_mv: np.ndarray, fs: float, rhythm: str) -> pd.DataFrame:
+def hand_held_rows(name: str, signal_mv: np.ndarray, rhythm: str, fs: float) -> pd.DataFrame:
     """The rows of a recording that experts called "normal" or "af". They labelled no single beat.
 
     The beats are model-labelled by a rule. A normal recording has only N beats, so whatever
     looks odd there is spoilt, or false if the rhythm is whole without it. Fibrillation has no S.
     """
-    stretches = survey(signal_mv, fs).stretches
+    stretches = survey(signal_mv, fs).stretches if rhythm in ("normal", "af") else []
     if sum(len(stretch.time_s) for stretch in stretches) < 2 * FEWEST_BEATS:
         return pd.DataFrame()
     found = found_in(signal_mv, fs, stretches)
@@ -57,9 +60,9 @@ def hand_held_rows(signal_mv: np.ndarray, fs: float, rhythm: str) -> pd.DataFram
     odd = ((marks["mark.likeness"] < 0.8) | (marks["mark.size"].abs() > 0.5)).to_numpy()
     if rhythm == "af":  # where an odd beat may well be V
         rows = _rows(found, np.full(len(odd), "N"))[~odd]
-        return rows.assign(kind="fibrillation")
+        return rows.assign(kind="fibrillation", person=name)
     y = np.where(odd & (marks["mark.both"] < 0.25), "", "N")
-    table = _rows(found, y, odd).assign(kind="hand-held")
+    table = _rows(found, y, odd).assign(kind="hand-held", person=name)
     near_odd = np.convolve(odd, np.ones(3), "same")[: len(table)] > 0
     return table[near_odd | (np.arange(len(table)) % 4 == 0)]
 
@@ -77,13 +80,29 @@ def _rows(found: Found, y: np.ndarray, spoilt: np.ndarray | bool = False) -> pd.
     if len(true) < FEWEST_BEATS:
         return pd.DataFrame()
     marks = mark_features(found.strip)
-    described = beat_features(found[true].strip).set_index(true)
+    described = all_features(found[true].strip, marks.iloc[true]).set_index(true)
     mark = np.where(y == "", "false", np.where(spoilt, "spoilt", "sound"))
-    return marks.join(described).assign(mark=mark, label=np.where(y == "", "Q", y), kind="whole")
+    table = marks.join(described.drop(columns=marks.columns))
+    return _with(table, mark=mark, label=np.where(y == "", "Q", y), kind="whole")
 
 
-def _sound_rows(strip: Strip, y: np.ndarray) -> pd.DataFrame:
-    return mark_features(strip).join(beat_features(strip)).assign(mark="sound", label=y)
+def _rearranged_rows(
+    strip: Strip, y: np.ndarray, rng: np.random.Generator
+) -> Iterator[pd.DataFrame]:
+    for (copy, changed), kept in _copies(strip, y, rng, plain=False):
+        yield _with(all_features(copy), mark="sound", label=changed, kind="copy").iloc[kept][::2]
+    for change, beats, step in _CHANGES:
+        start = rng.integers(max(len(y) - beats, 1))
+        part, classes = strip[start : start + beats], y[start : start + beats]
+        if _is_sinus(part, classes) and np.mean(classes == "N") > 0.8:
+            copy, changed = change(part, classes, rng)
+            yield _with(all_features(copy), mark="sound", label=changed, kind=change.__name__)[
+                ::step
+            ]
+
+
+def _with(table: pd.DataFrame, **columns: object) -> pd.DataFrame:
+    return table.join(pd.DataFrame(columns, table.index))
 
 
 def _thinned(table: pd.DataFrame, rng: np.random.Generator) -> pd.DataFrame:
@@ -132,7 +151,7 @@ def _movement(
     rise_s, size = rng.uniform(0.03, 0.6), rng.choice([-1, 1]) * rng.lognormal(1.2, 1)
     movement = size * (np.exp(-time_s / rise_s / 2) - rng.integers(2) * np.exp(-time_s / rise_s))
     for middle_s in rng.uniform(0, time_s[-1], 5):
-        noise = noises[rng.integers(len(noises))]
+        noise = noises[int(rng.integers(len(noises)))]
         first = rng.integers(len(noise.signal_mv) - round((PIECE_S + 1) * noise.fs))
         part = noise.signal_mv[first : first + round((PIECE_S + 1) * noise.fs), rng.integers(2)]
         part = resample(part - part.mean(), noise.fs, fs)[:length]

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ecglib.data.records import Beats, Ecg
-from ecglib.papers.clifford.excerpts import WINDOW_S, Excerpt, excerpts_between
+from ecglib.data.records import Beats
+from ecglib.papers.clifford.excerpts import WINDOW_S
 
 _MOMENTS = 60  # at which a window's rhythm is looked up
 _NORMAL_BPM = (50, 100)
@@ -19,10 +19,3 @@ def holter_classes(beats: Beats, starts_s: np.ndarray) -> np.ndarray:
         plain = at_rest and (rhythms == "N").all() and (symbols == "N").all()
         classes.append("af" if np.mean(rhythms == "AFIB") > 0.5 else "normal" if plain else "other")
     return np.array(classes)
-
-
-def holter_excerpts(ecg: Ecg, beats: Beats, lead: int) -> tuple[list[Excerpt], np.ndarray]:
-    """Each whole half minute of one lead, and its class."""
-    edges_s = np.arange(0, len(ecg.signal_mv) / ecg.fs + 1e-6, WINDOW_S)
-    excerpts = excerpts_between(ecg.signal_mv[:, lead], ecg.fs, edges_s)
-    return excerpts, holter_classes(beats, edges_s[:-1])

@@ -8,7 +8,7 @@ import numpy as np
 from keras import layers, ops
 from sklearn.base import BaseEstimator
 
-from ecglib.data.hand_held import CLASSES
+from ecglib.data.rhythm_classes import CLASSES
 from ecglib.models._layers import BatchNormalization, Conv1D
 from ecglib.models._training import Epoch, rising_then_falling, seed_everything, train
 from ecglib.models.batches import BATCH_SIZE, shuffled_batches

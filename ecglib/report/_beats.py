@@ -1,0 +1,74 @@
+"""The beats of a recording, their classes, and the moments that stand out among them."""
+
+from collections.abc import Sequence
+from itertools import groupby
+from typing import Any
+
+import numpy as np
+
+from ecglib._workers import in_threads
+from ecglib.papers.belguermi.our_chain import FALSE, SPOILT, classify
+from ecglib.papers.belguermi.our_found_beats import FEWEST_BEATS, found_in
+from ecglib.report._intervals import plausible
+from ecglib.report._rhythm import af_chance_at
+from ecglib.report.cards import trained
+from ecglib.report.summary import Moment, RhythmWindow
+from ecglib.signal import moments
+from ecglib.signal.usable import BLOCK_S, Stretch, Survey
+
+_NEAR_S = 0.15  # the detector's mark and the end of a pause are one beat within this
+
+
+def shipped() -> dict[str, Any]:
+    """The model in the package."""
+    return trained("beats_stockwell")["chain"]
+
+
+def classified(
+    signal: np.ndarray,
+    fs: float,
+    parts: Survey,
+    windows: Sequence[RhythmWindow],
+    model: dict[str, Any] | None,
+) -> tuple[np.ndarray, np.ndarray]:
+    """The time and the class of each beat. Without a model, every mark stays and has no class."""
+    time_s = np.concatenate([stretch.start / fs + stretch.time_s for stretch in parts.stretches])
+    if model is None:
+        return time_s, np.full(len(time_s), SPOILT)
+
+    def of_block(stretches: list[Stretch]) -> np.ndarray:
+        found = found_in(signal, fs, stretches)
+        return classify(model, found, af_chance_at(found.time_s, windows))
+
+    # Beats are compared across a fault, so that a few noisy seconds do not leave too few.
+    middles = groupby(parts.stretches, lambda s: (s.start + s.end) / 2 / fs // BLOCK_S)
+    classes = np.concatenate(in_threads(of_block, [list(group) for _, group in middles]))
+    return time_s[classes != FALSE], classes[classes != FALSE]
+
+
+def intervals(time_s: np.ndarray, faults_s: np.ndarray, pauses_s: np.ndarray) -> np.ndarray:
+    """The interval from each beat to the next. NaN across a fault."""
+    spans_a_fault = np.diff(np.searchsorted(np.sort(faults_s[:, 0]), time_s)) > 0
+    rr_s = np.diff(time_s)
+    kept = plausible(np.where(spans_a_fault, np.nan, rr_s))
+    for start_s, end_s in pauses_s:  # so long an interval is otherwise taken for a fault
+        at = np.searchsorted(time_s[:-1], start_s - _NEAR_S)
+        if at < len(rr_s) and abs(rr_s[at] - (end_s - start_s)) < 2 * _NEAR_S:
+            kept[at] = rr_s[at]
+    return kept
+
+
+def without_spoilt(rr_s: np.ndarray, classes: np.ndarray) -> np.ndarray:
+    """NaN beside each spoilt beat, which may be no beat at all, unless too little would be left."""
+    sound_s = np.where((classes[1:] == SPOILT) | (classes[:-1] == SPOILT), np.nan, rr_s)
+    return sound_s if np.isfinite(sound_s).sum() >= FEWEST_BEATS else rr_s
+
+
+def fast_runs(time_s: np.ndarray, rr_s: np.ndarray, waves_s: np.ndarray) -> list[Moment]:
+    """Runs of fast beats, together with the stretches in which waves take their place."""
+    return listed(moments.joined(np.vstack([moments.fast_beats(time_s, rr_s), waves_s])))
+
+
+def listed(spans_s: np.ndarray) -> list[Moment]:
+    """Rows of a start and an end, as the report gives them."""
+    return [Moment(round(start, 3), round(end - start, 3)) for start, end in spans_s.tolist()]
