@@ -43,6 +43,8 @@ parts:
       - file: book/reports/checklist
   - caption: "Project: a hand-held recorder"
     chapters:
+      - file: book/lessons/19_hand_held_threshold
+      - file: book/lessons/20_hand_held_project
       - file: book/reports/hand_held
   - caption: Manual
     chapters:

@@ -37,9 +37,7 @@ def score_project(
     said = {
         "always normal": np.full(len(test), "normal"),
         "yours": np.array(yours),
-        "the book's": np.array(CLASSES)[
-            chances_of(model.trees, model.networks, excerpts).argmax(1)
-        ],
+        "the book's": np.array(CLASSES)[chances.argmax(axis=1)],
     }
     tallies = {name: tally(test.labels, each, test.names, CLASSES) for name, each in said.items()}
     rows = {

@@ -7,10 +7,13 @@ from ecglib.data.files.read import read_recording
 from ecglib.data.files.recording import Recording, printable
 from ecglib.errors import EcgError
 from ecglib.report import pictures
+from ecglib.report._moments import longest
 from ecglib.report.analysis import analyse
 from ecglib.report.cards import CARDS
 from ecglib.report.summary import Analysis
 from ecglib.storage import write_text
+
+_MOST_LISTED = 10  # pauses, or fast runs; the JSON has them all
 
 
 def report(
@@ -36,6 +39,10 @@ def report(
         print(json.dumps(found.to_json(), indent=1, allow_nan=False))
     else:
         print(f"{found.beats:,} beats, at {found.mean_hr_bpm:.0f} a minute.")
+        for title, moments in (("Pauses", found.pauses), ("Fast runs", found.fast_runs)):
+            if moments:
+                most_s = max(moment.seconds for moment in moments)
+                print(f"{title}: {len(moments):,}, of up to {most_s:.1f} s.")
         print(*(f"Warning: {text}" for text in found.warnings), f"Open {out}", sep="\n")
 
 
@@ -44,15 +51,19 @@ def page(recording: Recording, found: Analysis, name: str) -> str:
     from jinja2 import Environment, StrictUndefined
 
     drawn = {"rate": pictures.rate_over_time(found), "poincare": pictures.poincare(found)}
-    rows = []
+    rows, moments = [], []
     if recording.signal_mv is not None and recording.fs:
         rows = pictures.paper_rows(recording.signal_mv, recording.fs, found)
+        moments = pictures.moment_rows(recording.signal_mv, recording.fs, found)
     if found.af_windows:
         drawn["fibrillation"] = pictures.fibrillation_over_time(found)
     template = Path(__file__).with_name("page.html").read_text(encoding="utf-8")
     engine = Environment(autoescape=True, undefined=StrictUndefined, trim_blocks=True)
     extras = {"name": printable(name), "calibrated": recording.calibrated, "cards": CARDS}
-    return engine.from_string(template).render(found.to_json() | extras, rows=rows, drawn=drawn)
+    listed = {"pauses": found.pauses, "fast_runs": found.fast_runs}
+    extras |= {"longest": {kind: longest(of, _MOST_LISTED) for kind, of in listed.items()}}
+    extras |= {"rows": rows, "moments": moments, "drawn": drawn}
+    return engine.from_string(template).render(found.to_json() | extras)
 
 
 def _check_target(out: Path, path: Path) -> None:

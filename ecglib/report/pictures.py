@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from ecglib.report._moments import worth_drawing
 from ecglib.report.summary import Analysis
 
 ROW_S, MOST_ROWS = 10, 6
@@ -19,6 +20,18 @@ def paper_rows(signal_mv: np.ndarray, fs: float, found: Analysis) -> list[dict[s
     first_s = found.time_s[0] // ROW_S * ROW_S
     starts_s = np.arange(first_s, len(signal_mv) / fs - 0.5, ROW_S)[:MOST_ROWS]
     return [_row(signal_mv, fs, start_s, found) for start_s in starts_s]
+
+
+def moment_rows(signal_mv: np.ndarray, fs: float, found: Analysis) -> list[dict[str, Any]]:
+    """Each moment that is worth drawing, with one or two rows from just before its start."""
+    drawn = []
+    for title, moment in worth_drawing(found):
+        first_s = max(np.floor(moment.start_s - 1.5), 0)
+        end_s = min(moment.start_s + moment.seconds, len(signal_mv) / fs - 0.5)
+        starts_s = np.arange(first_s, end_s, ROW_S)[:2]
+        rows = [_row(signal_mv, fs, start_s, found) for start_s in starts_s]
+        drawn.append({"title": title, "moment": moment, "rows": rows})
+    return drawn
 
 
 def rate_over_time(found: Analysis) -> dict[str, Any]:
@@ -58,8 +71,13 @@ def _row(signal_mv: np.ndarray, fs: float, start_s: float, found: Analysis) -> d
     points = zip(moves[known], x[known], y[known].clip(0, ROW_MM), strict=True)
     shown = (found.time_s >= start_s) & (found.time_s < start_s + ROW_S)
     faults = MM_PER_S * (found.faults_s - start_s).clip(0, ROW_S)
+    spans_s = [
+        (m.start_s, m.start_s + m.seconds) for m in (found.pauses or []) + (found.fast_runs or [])
+    ]
+    measured = MM_PER_S * (np.reshape(spans_s, (-1, 2)) - start_s).clip(0, ROW_S)
     return {
         "start_s": start_s,
+        "measured": measured[measured[:, 1] > measured[:, 0]].tolist(),
         "path": "".join(f"{move}{across:.2f} {down:.2f}" for move, across, down in points),
         "beats": list(
             zip(MM_PER_S * (found.time_s[shown] - start_s), found.classes[shown], strict=True)
