@@ -77,8 +77,11 @@ show(
 # | [Abdou et al.](reports/rhythm_emd.ipynb) | [Sifting, beats and neurons](lessons/12_rhythm_emd_method.ipynb) | [Fifteen cases](lessons/13_rhythm_emd_test.ipynb) | [The same as last minute](lessons/14_rhythm_emd_better.ipynb) |
 # | [Sallem et al.](reports/twelve_lead.ipynb) | [Many labels, and their score](lessons/15_twelve_lead_method.ipynb) | [A new hospital](lessons/16_twelve_lead_test.ipynb) | [Measure as a cardiologist does](lessons/17_twelve_lead_better.ipynb) |
 #
-# The last lesson takes [a recording of your own](lessons/18_your_own_recording.ipynb). [Head to
-# head](reports/head_to_head.ipynb) sets the five papers' representations one task.
+# One lesson then takes [a recording of your own](lessons/18_your_own_recording.ipynb), and [Head to
+# head](reports/head_to_head.ipynb) sets the five papers' representations one task. The book ends
+# with a project on [a hand-held recorder](reports/hand_held.ipynb): you [move a model to the new
+# device](lessons/19_hand_held_threshold.ipynb), and [build your
+# own](lessons/20_hand_held_project.ipynb).
 #
 # Each lesson is a notebook. In JupyterLab, press Shift+Enter to run a cell, move the sliders, and
 # fill the gaps in the tasks, which mark themselves. The quizzes work on this site too.

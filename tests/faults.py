@@ -23,8 +23,8 @@ class Fault(NamedTuple):
     wrong: str
 
 
-BOTROS, BELGUERMI, ROSA, ABDOU, SALLEM = (
-    f"ecglib/papers/{name}/" for name in ("botros", "belguermi", "rosa", "abdou", "sallem")
+BOTROS, BELGUERMI, ROSA, ABDOU, SALLEM, CLIFFORD = (
+    f"ecglib/papers/{name}/" for name in ("botros", "belguermi", "rosa", "abdou", "sallem", "clifford")
 )
 BY_CHAPTER = {
     "heart_failure_rr": [
@@ -108,6 +108,10 @@ BY_CHAPTER = {
         ("a lead out of order", "ecglib/data/leads.py", '"V4", "V5", "V6")', '"V4", "V6", "V5")'),
         ("half the learning rate", SALLEM + "network.py", "= 0.3, 0.001, 5", "= 0.3, 0.0005, 5"),
         ("a little less dropout", SALLEM + "network.py", "= 0.3, 0.001, 5", "= 0.25, 0.001, 5"),
+    ],
+    "hand_held": [
+        ("a filter's band", CLIFFORD + "excerpts.py", "= (0.7, 40)", "= (0.7, 35)"),
+        ("a learning rate a quarter lower", CLIFFORD + "our_network.py", "(0.004,", "(0.003,"),
     ],
 }
 FAULTS = [Fault(chapter, *fault) for chapter, faults in BY_CHAPTER.items() for fault in faults]

@@ -9,7 +9,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from sklearn.metrics import roc_auc_score
+from sklearn.metrics import f1_score, roc_auc_score
 
 from ecglib.data.cohorts import DS2
 from ecglib.data.papers import paper_figures
@@ -199,7 +199,7 @@ def test_segment_counts_are_within_five_percent_of_the_papers():
 
 def test_beat_metrics_follow_from_counts_of_every_ds2_beat():
     results = recorded("beats_stockwell", "reference")
-    ours = [f"{name}.ds2" for name in ("best", "one_lead", "plain", "simple")]
+    ours = [f"{name}.ds2" for name in ("best", "two_leads", "one_lead", "plain", "simple")]
     for name in (*ours, "ds2.stft", "ds2.stockwell", "ds2.optimised", "full.ds2.optimised"):
         counted = Tally.from_json(results.details[name])
         assert tuple(counted.people) == DS2
@@ -261,6 +261,16 @@ def test_twelve_lead_scores_follow_from_the_stored_outputs():
         assert vars(again) == pytest.approx(vars(results[f"{name}.score"]))
 
 
+def test_hand_held_scores_follow_from_the_stored_answers():
+    results = recorded("hand_held", "reference")
+    said = {name: np.array(list(text), int) for name, text in results.details["classes"].items()}
+    assert len(said["truth"]) == 1200
+    for name in ("trivial", "trees", "networks", "best", "shipped"):
+        f1 = f1_score(said["truth"], said[name], average=None)
+        assert f1[:3].mean() == pytest.approx(results[f"{name}.f1"].value)
+        assert f1[1] == pytest.approx(results[f"{name}.af_f1"].value)
+
+
 def test_head_to_head_aucs_follow_from_the_stored_scores():
     results = recorded("head_to_head", "reference")
     people = results.details["people"]
@@ -278,7 +288,7 @@ def test_the_pages_show_the_recorded_headlines(chapter):
 
 
 @pytest.mark.parametrize("profile", ["quick", "reference"])
-@pytest.mark.parametrize("chapter", ["heart_failure_rr", "beats_stockwell", "twelve_lead"])
+@pytest.mark.parametrize("chapter", ["heart_failure_rr", "beats_stockwell", "twelve_lead", "hand_held"])
 def test_recorded_runs_scored_the_networks_that_are_stored_today(chapter, profile):
     used = recorded(chapter, profile).details["networks"]
     assert used.keys() == {path.stem for path in SHIPPED.glob(f"{chapter}.*.npz")}
@@ -315,7 +325,7 @@ def test_heart_failure_rr_runs_at_the_papers_width():
 def test_beats_stockwell_runs_at_the_papers_width_with_incart():
     short = {"epochs_mixed": 1, "epochs_ds2": 1, "mixed_folds_run": 1, "minutes": 3}
     short |= {"beat_step": 80, "search_beats": 10, "generations": 1, "ds1_folds": 2, "trees": 5}
-    short |= {"full_step": 7, "fewest_s": 1}
+    short |= {"full_step": 7, "fewest_s": 1, "svdb_step": 11}
     results = cut_short("beats_stockwell", **short)
     assert results.provenance["parameters"]["width"] == 64
     assert any("incartdb" in person for person in results.details["mixed.stft"]["counts"])

@@ -47,7 +47,7 @@ offer_upload()
 # ## Reading the file
 #
 # The example is five minutes of record 208 of [MIT-BIH](../manual/references.md#data), which has
-# many ventricular beats. Our models were trained on this person, so the example flatters them.
+# many ventricular beats. The model for beats learned from this person, so the example flatters it.
 
 # %%
 from ecglib import read_recording
@@ -108,9 +108,10 @@ if recording.kind == "ecg":  # a list of intervals has no trace
     show(figure, f"Ten seconds of {name}.", alt="An ECG with a letter above each beat")
 
 # %% [markdown]
-# The letters are the model's [**AAMI classes**](../manual/glossary.md#aami-classes): N is normal, S
-# and V are early beats from the atria and the ventricles, and F is a fusion. They can be wrong, so
-# look before you go on. Is there one mark on every beat, and none between them?
+# The letters are the model's [**AAMI classes**](../manual/glossary.md#aami-classes): S and V are early
+# beats from the atria and the ventricles, and F is a fusion. N is any other beat, healthy or not. A
+# `?` is a beat that movement has spoilt. The letters can be wrong, so look before you go on. Is
+# there one mark on every beat, and none between them?
 
 # %% [markdown]
 # ## Rate and variability
@@ -146,28 +147,27 @@ if found.hrv:
 #
 # The reports left their models in the package. Each is run only if your file is the kind of input
 # that it needs. The example is too short for the forecast and for heart failure, and has only one
-# lead. A `?` counts the beats that the model was not asked about.
+# lead. Pauses of 3 s and runs of fast beats need no model: they are measured.
 
 # %%
 print(f"What the models say of {name}:")
-for model in ("beat_classes", "af_probability", "forecast", "heart_failure_score", "twelve_lead"):
+models = ["beat_classes", "rhythm_class", "af_probability", "forecast", "heart_failure_score"]
+for model in [*models, "twelve_lead", "pauses", "fast_runs"]:
     if (answer := getattr(found, model)) is not None:
         print(f"  {model}: {round(answer, 3) if isinstance(answer, float) else answer}")
 
 # %% [markdown]
 # An answer means little without its [**model card**](../manual/glossary.md#model-card), which says
 # whom the model learned from, what it needs, and how well it did on new people. Here is the card
-# for `af_probability`. That is the probability of [**atrial
-# fibrillation**](../manual/glossary.md#af) in each 30 s, averaged over the recording. A short
-# episode hardly raises it, so look at `found.af_windows` too.
+# of the model that judges the rhythm of each 30 s. `rhythm_class` is its commonest answer, and
+# `af_probability` is its mean probability of [**atrial fibrillation**](../manual/glossary.md#af). A
+# short episode hardly moves either, so look at `found.af_windows` too.
 
 # %%
 from ecglib.report.cards import card
 
 about = card("rhythm")
-say(
-    f"> **{about['title']}.** Trained on {about['people']}. Input: {about['input']}. {about['score']}"
-)
+say("> **{title}.** Trained on {people}. Input: {input}. {score} {devices}".format(**about))
 
 
 # %% [markdown]
@@ -195,9 +195,9 @@ lesson.check_solution(false_alarms)
 
 # %% [markdown]
 # About 2,000 healthy people get an alarm, against 94 who are ill. So fewer than one alarm in twenty
-# is right. And the cards' scores were measured on clinical recorders, mostly on lead II. A watch
-# records lead I through dry electrodes, and none of the models has been scored on one. You have
-# seen what [another recorder](10_harper_test.ipynb) can do, so expect more errors than a card says.
+# is right. And a card's scores hold only for the devices that it names. None of the models has
+# been scored on a watch or a chest strap. You have seen what [another
+# recorder](10_harper_test.ipynb) can do, so expect more errors than a card says.
 #
 # The command `ecgbook report my_ecg.csv` takes all these steps, and writes one page with every
 # card.
@@ -253,5 +253,5 @@ if found.beat_classes and found.af_windows:
 lesson.finish(metrics)
 
 # %% [markdown]
-# **Next:** see [the five papers side by side](../reports/comparison.ipynb), and take [the
-# checklist](../reports/checklist.md) to the next paper that you read.
+# **Next:** see [the five papers side by side](../reports/comparison.ipynb), and then [move a model
+# to a new device](19_hand_held_threshold.ipynb).

@@ -176,6 +176,10 @@ def likeliest(chances):
     return np.array(CLASSES)[chances.argmax(axis=1)]
 
 
+def as_digits(classes):
+    return "".join(str(CLASSES.index(name)) for name in classes)
+
+
 def record_scores(name, part, said):
     counted = tally(part.labels, said, part.names, CLASSES)
     run.record(f"{name}.f1", challenge_f1(counted))
@@ -211,8 +215,8 @@ said["trivial"] = np.full(len(test), "normal")
 tallies = {name: record_scores(name, test, answers) for name, answers in said.items()}
 for name in ("trees", "networks"):
     run.record(f"best.lead_over_{name}.f1", challenge_f1(tallies["best"], tallies[name]))
-letters = {name: "".join(str(CLASSES.index(c)) for c in each) for name, each in said.items()}
-run.keep("classes", letters | {"truth": "".join(str(CLASSES.index(c)) for c in test.labels)})
+letters = {name: as_digits(each) for name, each in (said | {"truth": test.labels}).items()}
+run.keep("classes", letters)
 run.grid(models, measures, "The test part.")
 run.table(
     {
@@ -313,7 +317,9 @@ def record_alarms(name, is_af, chance, people):
 
 
 is_af, refused = test.labels == "af", (reported["rhythm"] == trials.REFUSED).to_numpy()
-record_scores("shipped", test, np.where(refused, "noisy", reported["rhythm"]))
+said["shipped"] = np.where(refused, "noisy", reported["rhythm"])
+record_scores("shipped", test, said["shipped"])
+run.keep("classes", letters | {"shipped": as_digits(said["shipped"])})
 readable = test.labels != "noisy"
 run.record("shipped.refused", mean(refused[readable], test.names[readable]))
 for name, chance in of_af.items():

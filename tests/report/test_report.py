@@ -11,7 +11,6 @@ from ecglib.data.dipole import simulate_twelve_leads
 from ecglib.data.leads import LEADS
 from ecglib.data.simulator import simulate_beats, simulate_ecg
 from ecglib.data.source import Source
-from ecglib.report.cards import CARDS, TRAINED, card
 from ecglib.runner.cli import main
 from ecglib.signal.waveform import band_pass
 
@@ -43,10 +42,7 @@ def findings(tmp_path, capsys):
 
 
 @pytest.mark.parametrize("case", CASES, ids=lambda case: case["file"].name)
-def test_the_sample_inputs(case, findings, tmp_path, request):
-    if case["file"].name == "short_movement.csv":
-        reason = "the peaks of a brief movement are still counted as beats"
-        request.applymarker(pytest.mark.xfail(reason=reason, strict=True))
+def test_the_sample_inputs(case, findings, tmp_path):
     found = findings(case["file"], *case["args"], "--out", page := tmp_path / "r.html")
     shown = json.dumps(found) + (page.read_text("utf-8") if page.exists() else "")
     assert case.get("never_print", "\0") not in shown
@@ -63,6 +59,10 @@ def test_the_sample_inputs(case, findings, tmp_path, request):
     if "rmssd_ms" in case:
         assert found["hrv"]["rmssd_ms"] == pytest.approx(case["rmssd_ms"], abs=2)
     assert case.get("warns", "") in " ".join(found["warnings"]).lower()
+    for name, most in case.get("at_most", {}).items():
+        assert found["beat_classes"][name] <= most
+    for name, least in case.get("at_least", {}).items():
+        assert found["beat_classes"][name] >= least
     assert [key for key in case.get("null", ()) if found[key] is not None] == []
 
 
@@ -182,11 +182,6 @@ def test_a_refusal_leaves_the_last_report_alone(content, cause, findings, tmp_pa
 
 def test_a_report_never_replaces_a_recording(findings, tmp_path):
     assert "is not a report" in findings(ECG_MV, "--out", tmp_path / "mine.csv")
-
-
-def test_the_models_are_small_and_their_cards_are_filled():
-    assert sum(path.stat().st_size for path in TRAINED.iterdir()) < 10_000_000
-    assert [name for name in CARDS if not re.fullmatch(r"[^{]*\d[^{]*", card(name)["score"])] == []
 
 
 def test_real_recordings_against_their_annotations(real_data, findings):

@@ -1,11 +1,13 @@
 import numpy as np
 import pytest
+from scipy.ndimage import maximum_filter1d
 
 from ecglib.data.source import Source
 from ecglib.evaluation.detections import count_matches
 from ecglib.signal import qrs
+from ecglib.signal._bands import bands
 from ecglib.signal.qrs import detect_beats
-from ecglib.signal.waveform import resample
+from ecglib.signal.waveform import band_pass, resample
 
 
 def record(name="100", simulated=True, seconds=120):
@@ -95,3 +97,15 @@ def test_rounding_decides_no_beat():
         strip = LEAD[start : start + 3600]
         nudged = strip * (1 + 1e-14 * rng.normal(size=len(strip)))
         assert np.array_equal(detect_beats(strip, 360), detect_beats(nudged, 360))
+
+
+@pytest.mark.parametrize("fs", [128, 250, 360, 499.7])
+def test_the_bands_of_a_long_signal_are_the_filters_own(fs):
+    lead = resample(record(seconds=150)[0], 360, fs)
+    (fast,), slow = bands(lead, fs, 250, [(5, 25)]), band_pass(resample(lead, fs, 250), 250, 5, 25)
+    assert fast[500:-500] == pytest.approx(slow[500:-500], abs=0.005 * slow.max())
+
+
+@pytest.mark.parametrize("width", [1, 3, 25, 101])
+def test_the_running_maximum_is_scipys(width):
+    assert np.array_equal(qrs._running_maximum(LEAD, width), maximum_filter1d(LEAD, width))
