@@ -14,7 +14,8 @@ html:
   use_multitoc_numbering: false
   extra_footer: For learning only. Nothing here is a medical device or medical advice.
 
-# Give your repository's address, and each chapter gets a button that opens it on Binder.
+# Give your repository's address, and each chapter gets buttons that open it on Binder and Colab.
+# Then run `python run.py build --no-execute --save`, which writes that address into the lessons.
 repository:
   url: ""
   branch: main

@@ -9,17 +9,23 @@ python run.py --help        every other command
 from __future__ import annotations  # so that an old Python gets as far as the message below
 
 import argparse
+import ctypes
 import hashlib
 import os
+import platform
+import shutil
 import signal
 import subprocess
 import sys
+import sysconfig
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent
 VENV = ROOT / ".venv"
 PYTHON = VENV / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
-SUPPORTED = ((3, 11), (3, 12), (3, 13))
+SUPPORTED = ((3, 11), (3, 12), (3, 13), (3, 14))
+OLDEST_MACOS, OLDEST_GLIBC = 14, (2, 28)  # for which every pin has a wheel
+GET_PYTHON, ELSEWHERE = "install 3.13 from python.org", "or open the lessons on Colab"
 INTERRUPTED = (130, -signal.SIGINT)  # the statuses of a program stopped by Ctrl-C
 
 
@@ -31,6 +37,56 @@ def call(*command: object, cwd: Path | None = None) -> int:
             return process.wait()
         finally:
             signal.signal(signal.SIGINT, handler)
+
+
+def obstacle() -> str:
+    """Why the pins cannot work under this Python, with the way out. Empty if they can."""
+    version, system = sys.version_info[:2], sysconfig.get_platform()
+    machine, (libc, libc_version) = platform.machine(), platform.libc_ver()
+    usual = platform.python_implementation() == "CPython" and sys.maxsize > 2**32
+    if version not in SUPPORTED:
+        this = "{}.{}".format(*version)
+        return f"ecgbook needs Python 3.11 to 3.14, but this is {this}; {GET_PYTHON}."
+    if not usual or sysconfig.get_config_var("Py_GIL_DISABLED"):
+        return f"ecgbook needs the usual 64-bit build of Python; {GET_PYTHON}."
+    if system == "win-arm64":
+        return f"JAX has no wheel for Windows on ARM; run the book in WSL's Linux, {ELSEWHERE}."
+    if system.startswith("macosx") and machine != "arm64":
+        return (
+            f"JAX has no wheel for Intel Macs; on Apple silicon, {GET_PYTHON}, "
+            f"and on an Intel Mac run the book in a Linux container, {ELSEWHERE}."
+        )
+    if system.startswith("macosx") and numbers(platform.mac_ver()[0]) < (OLDEST_MACOS,):
+        return f"The packages need macOS {OLDEST_MACOS} or later; update it, {ELSEWHERE}."
+    if system.startswith("linux") and (libc != "glibc" or numbers(libc_version) < OLDEST_GLIBC):
+        return f"The packages need a Linux with glibc 2.28 or later, such as Debian, {ELSEWHERE}."
+    if system.startswith("win") and not has_library("msvcp140.dll"):
+        return "JAX needs the Microsoft Visual C++ Redistributable (x64); install that first."
+    return ""
+
+
+def numbers(version: str) -> tuple[int, ...]:
+    return tuple(int(part) for part in version.split(".") if part.isdigit())
+
+
+def has_library(name: str) -> bool:
+    try:
+        return bool(ctypes.CDLL(name))
+    except OSError:
+        return False
+
+
+def another_python() -> list[str]:
+    """The command for a Python on this machine that has no obstacle, if there is one."""
+    versions = ["{}.{}".format(*version) for version in reversed(SUPPORTED)]
+    commands = [[str(PYTHON)], *([f"python{version}"] for version in versions)]
+    commands += [["py", f"-{version}"] for version in versions] + [["python3"], ["python"]]
+    ask = "import runpy, sys; sys.exit(bool(runpy.run_path(sys.argv[1])['obstacle']()))"
+    for command in (command for command in commands if shutil.which(command[0])):
+        asked = [*command, "-c", ask, str(ROOT / "run.py")]
+        if not subprocess.run(asked, stdin=subprocess.DEVNULL, capture_output=True).returncode:
+            return command
+    return []
 
 
 def holds(stamp: Path, text: str) -> bool:
@@ -60,7 +116,7 @@ def install(extra: str = "") -> None:
     (VENV / "home.txt").write_text(home)
     wanted = ["-r", "requirements.txt", "-c", "tests/constraints.txt", "-e", f".{extra}"]
     status = call(PYTHON, "-m", "pip", "install", *wanted, cwd=ROOT)
-    must(status, "pip could not install the requirements; see its message above, then run again.")
+    must(status, "pip could not install the requirements; its message above says why.")
     for name in ("installed.txt", f"installed{extra}.txt"):
         (VENV / name).write_text(home + pins)
 
@@ -95,8 +151,12 @@ def test(arguments: list[str]) -> int:
 
 
 def main(arguments: list[str]) -> int:
-    if sys.version_info[:2] not in SUPPORTED:
-        sys.exit(f"ecgbook needs Python 3.11, 3.12 or 3.13, but this is {sys.version.split()[0]}.")
+    if obstacle():
+        other = another_python()
+        if not other:
+            sys.exit(obstacle())
+        print(f"This Python cannot run the book, so {' '.join(other)} does.", file=sys.stderr)
+        return call(*other, ROOT / "run.py", *arguments)
     if not arguments:
         print(__doc__)
         return 0

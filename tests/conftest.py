@@ -11,6 +11,7 @@ import numpy as np
 import pytest
 import wfdb
 
+from ecglib.data import _hosts
 from ecglib.runner.project import Project
 
 mpl.use("agg")
@@ -23,6 +24,7 @@ def isolated(tmp_path, monkeypatch):
     monkeypatch.setenv("ECGLIB_CACHE", str(tmp_path / "cache"))
     monkeypatch.setenv("ECGLIB_MIRROR", str(tmp_path / "nowhere"))
     monkeypatch.setenv("no_proxy", "127.0.0.1")
+    _hosts._made.cache_clear()  # an earlier test's server may have had the same port
     for name in ("ECGLIB_OFFLINE", "ECGBOOK_ROOT"):
         monkeypatch.delenv(name, raising=False)
 

@@ -24,7 +24,8 @@ class Fault(NamedTuple):
 
 
 BOTROS, BELGUERMI, ROSA, ABDOU, SALLEM, CLIFFORD = (
-    f"ecglib/papers/{name}/" for name in ("botros", "belguermi", "rosa", "abdou", "sallem", "clifford")
+    f"ecglib/papers/{name}/"
+    for name in ("botros", "belguermi", "rosa", "abdou", "sallem", "clifford")
 )
 BY_CHAPTER = {
     "heart_failure_rr": [

@@ -138,6 +138,14 @@ def test_a_lesson_has_tasks_with_solutions_an_effect_and_a_quiz(lesson):
     assert quiz.outputs[0].data["text/html"] == quiz_html(questions["quiz"])
 
 
+@pytest.mark.parametrize("lesson", LESSONS)
+def test_a_lesson_needs_nothing_but_the_package_and_installs_it_first(lesson):
+    first, *rest = (cell for cell in stored(lesson).cells if cell.cell_type == "code")
+    assert (tags(first), "pip" in first.source) == (["install"], True)
+    beside = r"ecglib\.runner|\brecorded\(|\bstart\(|\.\./\w+/[\w.]+[\"']"
+    assert re.findall(beside, "\n".join(cell.source for cell in rest)) == []
+
+
 def names(code, kind):
     tree = ast.parse(code)
     found = {n.id for n in ast.walk(tree) if isinstance(n, ast.Name) and isinstance(n.ctx, kind)}
@@ -288,7 +296,9 @@ def test_the_pages_show_the_recorded_headlines(chapter):
 
 
 @pytest.mark.parametrize("profile", ["quick", "reference"])
-@pytest.mark.parametrize("chapter", ["heart_failure_rr", "beats_stockwell", "twelve_lead", "hand_held"])
+@pytest.mark.parametrize(
+    "chapter", ["heart_failure_rr", "beats_stockwell", "twelve_lead", "hand_held"]
+)
 def test_recorded_runs_scored_the_networks_that_are_stored_today(chapter, profile):
     used = recorded(chapter, profile).details["networks"]
     assert used.keys() == {path.stem for path in SHIPPED.glob(f"{chapter}.*.npz")}

@@ -16,6 +16,16 @@
 # clean a day of intervals as [Botros and colleagues](../manual/references.md#papers) did, work out
 # a convolution by hand, and then build and train a network in Keras. It takes about 40 minutes.
 
+# %% tags=["install"]
+import subprocess
+import sys
+from importlib.util import find_spec
+
+repository = ""
+if not find_spec("ecglib"):  # as on Colab, where the book's package must first be installed
+    url = repository or input("The address of the book's repository: ")
+    subprocess.run([sys.executable, "-m", "pip", "install", f"git+{url}"], check=True)
+
 # %% tags=["parameters"]
 data = "auto"  # "real", "simulated", or "auto": real if it can be reached
 seed = 0

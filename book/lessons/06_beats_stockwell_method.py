@@ -16,6 +16,16 @@
 # you compute one pixel of such a picture, then all of it, and find the price of making it sharp. It
 # takes about 35 minutes, and needs no Fourier theory.
 
+# %% tags=["install"]
+import subprocess
+import sys
+from importlib.util import find_spec
+
+repository = ""
+if not find_spec("ecglib"):  # as on Colab, where the book's package must first be installed
+    url = repository or input("The address of the book's repository: ")
+    subprocess.run([sys.executable, "-m", "pip", "install", f"git+{url}"], check=True)
+
 # %% tags=["parameters"]
 data = "auto"  # "real", "simulated", or "auto": real if it can be reached
 seed = 0

@@ -19,6 +19,16 @@
 # The slip in this lesson is ours, and we made it on purpose. Nothing in the paper of Belguermi and
 # colleagues says that they made it.
 
+# %% tags=["install"]
+import subprocess
+import sys
+from importlib.util import find_spec
+
+repository = ""
+if not find_spec("ecglib"):  # as on Colab, where the book's package must first be installed
+    url = repository or input("The address of the book's repository: ")
+    subprocess.run([sys.executable, "-m", "pip", "install", f"git+{url}"], check=True)
+
 # %% tags=["parameters"]
 data = "auto"  # "real", "simulated", or "auto": real if it can be reached
 seed = 0

@@ -17,6 +17,16 @@
 # the same person's other beats, and you test them against the beat alone. It takes about 35
 # minutes.
 
+# %% tags=["install"]
+import subprocess
+import sys
+from importlib.util import find_spec
+
+repository = ""
+if not find_spec("ecglib"):  # as on Colab, where the book's package must first be installed
+    url = repository or input("The address of the book's repository: ")
+    subprocess.run([sys.executable, "-m", "pip", "install", f"git+{url}"], check=True)
+
 # %% tags=["parameters"]
 data = "auto"  # "real", "simulated", or "auto": real if it can be reached
 seed = 0

@@ -20,6 +20,16 @@
 # > **This is for learning, and is no medical device.** The models can miss an illness, or suggest
 # > one that is not there. If you are worried about your heart, see a doctor.
 
+# %% tags=["install"]
+import subprocess
+import sys
+from importlib.util import find_spec
+
+repository = ""
+if not find_spec("ecglib"):  # as on Colab, where the book's package must first be installed
+    url = repository or input("The address of the book's repository: ")
+    subprocess.run([sys.executable, "-m", "pip", "install", f"git+{url}"], check=True)
+
 # %% tags=["parameters"]
 data = "auto"  # "simulated" takes a made-up ECG as the example
 seed = 0

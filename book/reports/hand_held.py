@@ -42,7 +42,7 @@ import pandas as pd
 from ecglib.data.cohorts import HAND_HELD_QUICK, HAND_HELD_TEST, HAND_HELD_TRAIN, MITDB
 from ecglib.data.hand_held import FS, load_hand_held
 from ecglib.data.rhythm_classes import CLASSES
-from ecglib.notebook import say, show, show_table, start
+from ecglib.notebook import show, show_table, start
 from ecglib.papers.clifford import plots
 from ecglib.plots import scores as score_plots
 

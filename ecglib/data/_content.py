@@ -72,7 +72,11 @@ def _signal(database: str, file: PurePosixPath) -> Iterator[bytes]:
         yield from (repr((ecg.person, ecg.fs, ecg.leads)).encode(), _microvolts(ecg.signal_mv))
         return
     with suppress(RecordingError):  # the chapters skip such a record
-        read = read_twelve_leads(cache_folder(database) / file.with_suffix(".hea"))
+        path = cache_folder(database) / file
+        if database == "ptb-xl":
+            read = _ptb_xl.read_signal(path)
+        else:
+            read = read_twelve_leads(path.with_suffix(".hea"))
         yield from (
             repr((float(read.fs), sorted(read.codes))).encode(),
             _microvolts(read.signal_mv),

@@ -11,6 +11,9 @@ import pandas as pd
 
 from ecglib.data.cache import fetch
 from ecglib.data.cohorts import PATIENTS
+from ecglib.data.leads import LEADS
+from ecglib.data.twelve_leads import TwelveLeads, _leads_of
+from ecglib.data.wfdb_files import Header, SignalLine
 from ecglib.errors import DataError
 
 # Each SNOMED CT code, and the statements that the Challenge gave it for, however unsure the
@@ -85,6 +88,12 @@ def records_named(names: list[str]) -> pd.DataFrame:
     if unknown := [name for name in names if name not in table.index]:
         raise DataError(f"PTB-XL has no record {unknown[0]!r}; its first is named 'HR00001'.")
     return table.loc[names]
+
+
+def read_signal(path: Path) -> TwelveLeads:
+    """The record in this file. Its header would say what all do, so it need not be downloaded."""
+    lines = tuple(SignalLine(path.name, "16", 1, 0, 0, 1000.0, 0, "mV", lead) for lead in LEADS)
+    return _leads_of(Header(path, 100.0, 1000, lines, ()))
 
 
 @lru_cache(maxsize=1)

@@ -4,23 +4,35 @@ import fnmatch
 import hashlib
 import re
 import threading
-from collections.abc import Iterable
+from collections import ChainMap
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from functools import lru_cache
 from multiprocessing.pool import ThreadPool
 from pathlib import Path
 
 from filelock import FileLock
-from tqdm import tqdm
 
+from ecglib.data import _hosts
+from ecglib.data._progress import Progress, usual_bytes
 from ecglib.data.databases import START, folder_of
-from ecglib.data.download import PHYSIONET, REMEDY, download, origin, origin_name, sha256
+from ecglib.data.download import (
+    PHYSIONET,
+    REMEDY,
+    _Mismatch,
+    _Missing,
+    download,
+    origin,
+    origin_name,
+    sha256,
+)
 from ecglib.data.starts import fetch_start, start_checksums
 from ecglib.errors import DataError, UnreachableError
-from ecglib.storage import cache_root, replacing
+from ecglib.storage import cache_root
 
 LISTING = "SHA256SUMS.txt"
-PATIENCE_S = 8.0  # a source that has sent nothing by then counts as unreachable
-AT_ONCE = 4  # files downloaded side by side
+PATIENCE_S = _hosts.PATIENCE_S
+AT_ONCE = _hosts.CLOUD[1]  # files at a time; a host with fewer connections makes the rest wait
 
 
 def cache_folder(database: str) -> Path:
@@ -32,21 +44,36 @@ def cache_folder(database: str) -> Path:
 
 def read_listing(path: Path) -> dict[str, str]:
     """The checksum of each file in a ``SHA256SUMS.txt``. Empty if there is no such list."""
-    text = path.read_text(encoding="utf-8", errors="replace") if path.is_file() else ""
-    return dict(_parse_listing(text))
+    return dict(_listing(path)[0])
 
 
-@lru_cache(maxsize=4)  # a list can have 90,000 lines, and is consulted for every record
-def _parse_listing(text: str) -> dict[str, str]:
-    lines = re.findall(r"^([0-9a-f]{64}) [ *]?(\S.*?)\s*$", text, flags=re.MULTILINE)
-    return {name: checksum for checksum, name in lines}
+def _listing(path: Path) -> tuple[dict[str, str], dict[str, str]]:
+    """The checksum of each path, and the path of each bare name. Neither may be changed."""
+    if not path.is_file():
+        return {}, {}
+    about = path.stat()
+    return _parsed(path, (about.st_mtime_ns, about.st_size, about.st_ino))
+
+
+@lru_cache(maxsize=16)  # a list can have 90,000 lines, and is consulted for every record
+def _parsed(path: Path, _version: tuple[int, ...]) -> tuple[dict[str, str], dict[str, str]]:
+    text = path.read_text(encoding="utf-8", errors="replace")
+    lines = re.findall(r"^([0-9a-f]{64}) [ *]?(\S.*)", text, flags=re.MULTILINE)
+    listed = {name.rstrip(): checksum for checksum, name in lines}
+    return listed, {name.rpartition("/")[2]: name for name in listed}
 
 
 def checksums(database: str) -> dict[str, str]:
     """The checksums that the source gave when it was last asked, and those of cached starts."""
+    starts, listed = _known(database).maps
+    return {**listed, **starts}
+
+
+def _known(database: str) -> ChainMap[str, str]:
+    """The same, without copying a long list."""
     folder = cache_folder(database)
-    listed = read_listing(folder / LISTING)
-    return listed | start_checksums(folder, listed)
+    listed = _listing(folder / LISTING)[0]
+    return ChainMap(start_checksums(folder, listed), listed)
 
 
 def paths_of(database: str, names: Iterable[str]) -> list[str]:
@@ -54,17 +81,16 @@ def paths_of(database: str, names: Iterable[str]) -> list[str]:
 
     A name that matches nothing, as before the first fetch, is left as it is.
     """
-    known, paths = checksums(database), []
-    by_name = {path.rpartition("/")[2]: path for path in known if not path.startswith(START)}
+    (listed, by_name), paths = _listing(cache_folder(database) / LISTING), []
     for name in names:
-        matches = sorted(fnmatch.filter(known, name)) if "*" in name else []
-        paths += matches or [name if name in known else by_name.get(name, name)]
+        matches = sorted(fnmatch.filter(listed, name)) if "*" in name else []
+        paths += matches or [name if name in listed else by_name.get(name, name)]
     return list(dict.fromkeys(paths))
 
 
 def absent(database: str, names: Iterable[str]) -> list[str]:
     """The paths of those files that are not in the cache, or not intact."""
-    folder, known = cache_folder(database), checksums(database)
+    folder, known = cache_folder(database), _known(database)
     paths = paths_of(database, names)
     return [path for path in paths if not _intact(folder / path, known.get(path))]
 
@@ -84,22 +110,48 @@ def fetch(database: str, names: Iterable[str]) -> Path:
 
     The source is contacted only if one of them is not.
     """
-    folder, names = cache_folder(database), list(names)
-    if not absent(database, names):
-        return folder
+    folder, names, stop = cache_folder(database), list(names), threading.Event()
+    if missing := absent(database, names):
+        # In a thread, so that this one can show the progress, and Ctrl-C need not wait.
+        with ThreadPool(1) as pool:
+            job = pool.apply_async(_fetch, (database, names, stop))
+            try:
+                Progress({database: missing}, _unlisted([database])).show_until(job.wait, job.ready)
+                job.get()
+            finally:
+                stop.set()
+    return folder
+
+
+def _unlisted(databases: Iterable[str]) -> list[str]:
+    return [name for name in databases if not (cache_folder(name) / LISTING).is_file()]
+
+
+def _fetch(database: str, names: list[str], stop: threading.Event) -> None:
+    """The list is asked for again only if it lacks a file, or does not fit one."""
+    if not (missing := absent(database, names)):
+        return
+    with _storing(cache_folder(database)):
+        known = _known(database)
+        if all(name.removeprefix(START) in known for name in missing):
+            try:
+                return _download_all(database, names, stop)
+            except _Mismatch:
+                pass
+        _refresh_listing(database, known.maps[1], stop)
+        _download_all(database, names, stop)
+
+
+@contextmanager
+def _storing(folder: Path) -> Iterator[None]:
     try:
         folder.mkdir(parents=True, exist_ok=True)
-        remove_damaged(database)
-        _refresh_listing(database)
-        headers = [f"{Path(name).stem}.hea" for name in names if name.startswith(START)]
-        _download_all(database, absent(database, headers))  # a start is checked against its header
-        _download_all(database, absent(database, names))
+        yield
     except OSError as error:
         raise DataError(
             f"Could not store {error.filename or folder} ({error.strerror}); "
             "free some space, or set ECGLIB_CACHE to a folder that you can write to."
         ) from None
-    return folder
 
 
 def _intact(path: Path, checksum: str | None) -> bool:
@@ -109,28 +161,32 @@ def _intact(path: Path, checksum: str | None) -> bool:
         return False
 
 
-def _refresh_listing(database: str) -> None:
-    name = f"{folder_of(database)}/{LISTING}"
-    with replacing(cache_folder(database) / LISTING) as scratch, ThreadPool(1) as pool:
-        part = scratch.with_name(scratch.name + ".part")
-        # In a thread, because no timeout covers looking up a host's name.
-        job = pool.apply_async(download, (name, scratch, None))
+def _refresh_listing(database: str, outdated: Mapping[str, str], stop: threading.Event) -> None:
+    """A list has no checksum. One that was badly resumed fails a file's, and is fetched again."""
+    name, path = f"{folder_of(database)}/{LISTING}", cache_folder(database) / LISTING
+    with FileLock(f"{path}.lock"):
+        if _listing(path)[0] != outdated:
+            return  # another process has just fetched it
+        fresh = path.with_suffix(".new")
         try:
-            job.wait(PATIENCE_S)
-            if not (job.ready() or part.exists() or scratch.exists()):
-                raise DataError(f"{origin_name()} did not answer a request for {name}; {REMEDY}.")
-            job.get()
-        except DataError as error:
+            download(name, fresh, None, stop)
+        except _Missing as error:
             raise UnreachableError(str(error)) from None
-        finally:
-            if job.ready():
-                part.unlink(missing_ok=True)
-        if not read_listing(scratch):
+        if not re.search(rb"^[0-9a-f]{64} ", fresh.read_bytes(), re.MULTILINE):
+            fresh.unlink()
             raise UnreachableError(f"{name} from {origin_name()} lists no checksums; {REMEDY}.")
+        fresh.replace(path)
 
 
-def _download_all(database: str, names: list[str]) -> None:
-    folder, known, stop = cache_folder(database), checksums(database), threading.Event()
+def _download_all(database: str, names: list[str], stop: threading.Event) -> None:
+    headers = [f"{Path(name).stem}.hea" for name in names if name.startswith(START)]
+    for part in (headers, names):  # a start is checked against its header
+        if missing := absent(database, part):
+            _side_by_side(database, missing, stop)
+
+
+def _side_by_side(database: str, names: list[str], stop: threading.Event) -> None:
+    folder, known, failed = cache_folder(database), _known(database), threading.Event()
     for name in (name.removeprefix(START) for name in names):
         if name not in known:
             raise DataError(
@@ -139,10 +195,12 @@ def _download_all(database: str, names: list[str]) -> None:
             )
 
     def download_one(name: str) -> None:
+        if failed.is_set():
+            return
         target = folder / name
         target.parent.mkdir(parents=True, exist_ok=True)
         with FileLock(f"{target}.lock"):
-            now = checksums(database) if name.startswith(START) else known
+            now = _known(database) if name.startswith(START) else known
             if _intact(target, now.get(name)):
                 return  # another process has just fetched it
             target.unlink(missing_ok=True)
@@ -151,10 +209,10 @@ def _download_all(database: str, names: list[str]) -> None:
             else:
                 download(f"{folder_of(database)}/{name}", target, known[name], stop)
 
-    # This pool's threads do not hold up Ctrl-C while they wait on a slow server.
-    with ThreadPool(AT_ONCE) as pool:
+    # The largest go first, so that no connection is left with one of them at the end.
+    ordered = sorted(names, key=lambda name: -usual_bytes(database, name))
+    with ThreadPool(min(AT_ONCE, len(names))) as pool:
         try:
-            finished = pool.imap_unordered(download_one, names)
-            list(tqdm(finished, f"Fetching {database}", len(names), False, unit="file", delay=1))
+            list(pool.imap_unordered(download_one, ordered))
         finally:
-            stop.set()
+            failed.set()

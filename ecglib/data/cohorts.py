@@ -74,8 +74,8 @@ _HARPER_TESTS = {"nstdb": NOISES, "ecg-arrhythmia": CHAPMAN_SINUS + CHAPMAN_FIBR
 
 TWELVE_LEADS = {part: _named(**entry) for part, entry in _table("twelve_leads.toml").items()}
 PATIENTS = "ptbxl_database.csv"
-# One record in this many is a sample for `quick`, by the copy of PTB-XL. Each record takes two
-# requests, so the book's own sample is the smaller. The other is that of the first release.
+# One record in this many is a sample for `quick`, by the copy of PTB-XL. Each record takes a
+# request, so the book's own sample is the smaller. The other is that of the first release.
 _QUICK_STEPS = {
     "ptb-xl": {"train": 16, "fold9": 6, "fold10": 12, "chapman": 10, "other": 4},
     "challenge-2020": {"train": 6, "fold9": 6, "fold10": 6, "chapman": 5, "other": 4},
@@ -105,8 +105,9 @@ def _twelve_lead_files(
     files: Files = {"ptb-xl": [PATIENTS]}
     for database, records in map(twelve_lead_cohort(thinned, ptb_xl).__getitem__, parts):
         for record in records:
-            name = f"{record.removeprefix('HR')}_lr" if database == "ptb-xl" else record
-            files.setdefault(database, []).extend(signal_files(name, database))
+            own = [f"{record.removeprefix('HR')}_lr.dat"]  # PTB-XL's headers all say the same
+            names = own if database == "ptb-xl" else signal_files(record, database)
+            files.setdefault(database, []).extend(names)
     return files
 
 

@@ -1,34 +1,58 @@
 """Moving one file from PhysioNet or a mirror to this machine: retries, resume and checksums."""
 
 import hashlib
+import math
 import os
 import re
 import shutil
 import threading
 import time
+from collections.abc import Sequence
 from http import HTTPStatus
 from pathlib import Path
 from urllib.parse import quote, urlsplit
 from urllib.request import url2pathname
 
 import requests
+from urllib3.exceptions import HTTPError
 
+from ecglib.data import _hosts
+from ecglib.data._hosts import Host, hosts_for
 from ecglib.errors import DataError, UnreachableError
 
-PHYSIONET = "https://physionet.org/files"
+PHYSIONET = _hosts.PHYSIONET[0]
 TIMEOUT_S = (5.0, 30.0)  # to connect, and between two pieces of an answer
-ATTEMPTS = 4  # a try that brings the file nearer to its end does not count
+ATTEMPTS = 4  # at a file that comes wrong. A host that does not answer gets more
 PAUSE_S = 0.25  # doubles after each failed try
 REMEDY = "check your connection and ECGLIB_MIRROR, then run the command again"
+
+_WRONG = "its checksum is wrong"
+_received: dict[tuple[str, str], float] = {}  # bytes by database and file; infinite once whole
 
 
 class _TryAgain(Exception):
     """A failure that a second try may not meet. The message is its cause."""
 
 
+class _Silence(_TryAgain):
+    """The host did not answer, or stopped answering."""
+
+
+class _Refusal(_TryAgain):
+    """The host answered with an error, and has been given its time to recover."""
+
+
+class _Mismatch(DataError):
+    """The source does not have the file that its checksum list describes."""
+
+
+class _Missing(_Mismatch):
+    """It has no file of that name."""
+
+
 def origin() -> str | Path:
     """Where files come from: ``ECGLIB_MIRROR``, a URL or a folder, or else PhysioNet."""
-    mirror = os.environ.get("ECGLIB_MIRROR", "").strip() or PHYSIONET
+    mirror = _mirror() or PHYSIONET
     if mirror.lower().startswith(("http://", "https://")):
         return mirror.rstrip("/")
     if mirror.lower().startswith("file://"):
@@ -40,7 +64,7 @@ def origin() -> str | Path:
 
 def origin_name() -> str:
     """The origin as messages name it, without any password in its URL."""
-    return re.sub(r"//[^/]*@", "//", str(origin()))
+    return re.sub(r"//[^/]*@", "//", str(origin())) if _mirror() else "PhysioNet or its cloud copy"
 
 
 def sha256(path: Path) -> str:
@@ -63,25 +87,82 @@ def download(
     """
     if os.environ.get("ECGLIB_OFFLINE"):
         raise UnreachableError(f"{name} is not cached; unset ECGLIB_OFFLINE to download it.")
-    part = target.with_name(target.name + ".part")
+    part, stop = target.with_name(target.name + ".part"), stop or threading.Event()
+    if stop.is_set():
+        raise _stopped(name)
+    if isinstance(root := origin(), Path):
+        _copy(root, name, part, checksum, first)
+    else:
+        _from_any(hosts_for(root if _mirror() else None), name, part, checksum, stop, first)
+    part.replace(target)
+    _note(name, math.inf)
+
+
+def _note(name: str, size: float) -> None:
+    _received[name.partition("/")[0], name.rpartition("/")[2]] = size
+
+
+def _mirror() -> str:
+    return os.environ.get("ECGLIB_MIRROR", "").strip()
+
+
+def _from_any(
+    hosts: Sequence[Host],
+    name: str,
+    part: Path,
+    checksum: str | None,
+    stop: threading.Event,
+    first: int | None,
+) -> None:
+    """Ask each host in turn. If all fail, the last one's failure is the one to report."""
+    database = name.partition("/")[0]
+    for host in (host for host in hosts if host.is_worth_asking(database)):
+        try:
+            _from_host(host, name, part, checksum, stop, first)
+        except _Missing:
+            host.lacked[database] += 1
+            if host.is_last:
+                raise
+        except _TryAgain as cause:
+            if isinstance(cause, _Silence | _Refusal):
+                host.resting_until = time.monotonic() + _hosts.REST_S
+            if host.is_last:
+                raise _failure(name, cause, any(each.delivered for each in hosts)) from None
+        else:
+            host.delivered.add(database)
+            return
+
+
+def _from_host(
+    host: Host,
+    name: str,
+    part: Path,
+    checksum: str | None,
+    stop: threading.Event,
+    first: int | None,
+) -> None:
     failures, furthest = 0, _size(part)
     while True:
-        if checksum is None:
-            part.unlink(missing_ok=True)  # nothing could show that two pieces belong together
         try:
-            _transfer(name, part, stop or threading.Event(), first)
-            _verify(part, checksum)
+            _transfer(host, name, part, stop, first)
+            return _verify(part, checksum)
+        except _Refusal:
+            raise
         except _TryAgain as cause:
-            failures += _size(part) <= furthest
-            furthest = max(furthest, _size(part))
-            if failures >= ATTEMPTS:
-                raise DataError(
-                    f"Could not get {name} from {origin_name()} because {cause}; {REMEDY}."
-                ) from None
-            time.sleep(PAUSE_S * 2**failures / 2)
-        else:
-            part.replace(target)
-            return
+            # A try that brings the file nearer to its end does not count.
+            failures, furthest = failures + (_size(part) <= furthest), max(furthest, _size(part))
+            tries = host.tries if isinstance(cause, _Silence) else ATTEMPTS
+            if failures >= tries or not host.answered:
+                raise
+        if stop.wait(min(PAUSE_S * 2**failures, _hosts.LONGEST_PAUSE_S)):
+            raise _stopped(name)
+
+
+def _failure(name: str, cause: _TryAgain, reached: bool) -> DataError:
+    message = f"Could not get {name} from {origin_name()} because {cause}; {REMEDY}."
+    if str(cause) == _WRONG:
+        return _Mismatch(message)
+    return DataError(message) if reached else UnreachableError(message)
 
 
 def _size(path: Path) -> int:
@@ -89,68 +170,79 @@ def _size(path: Path) -> int:
 
 
 def _missing(name: str) -> DataError:
-    return DataError(
+    return _Missing(
         f"{name} is missing from {origin_name()}; set ECGLIB_MIRROR to a mirror that has it."
     )
 
 
-def _transfer(name: str, part: Path, stop: threading.Event, first: int | None) -> None:
-    root = origin()
-    if isinstance(root, Path):
-        _copy(root, name, part, first)
-        return
+def _stopped(name: str) -> DataError:
+    return DataError(f"The download of {name} was stopped; run again to resume it.")
+
+
+def _transfer(host: Host, name: str, part: Path, stop: threading.Event, first: int | None) -> None:
     # Compression would make the byte positions of a resumed download meaningless.
     headers = {"Accept-Encoding": "identity"}
     if first is not None:
+        part.unlink(missing_ok=True)  # nothing could show that two pieces belong together
         headers["Range"] = f"bytes=0-{first - 1}"
     elif _size(part):
         headers["Range"] = f"bytes={_size(part)}-"
     try:
-        url = f"{root}/{quote(name)}"
-        with requests.get(url, headers=headers, stream=True, timeout=TIMEOUT_S) as answer:
-            _save(answer, name, part, stop, first)
+        with host.get(quote(name), headers, TIMEOUT_S) as answer:
+            if _has_more(answer.status_code, name, part, host):
+                _save(answer, name, part, stop, first)
     except requests.exceptions.SSLError:
-        raise _TryAgain("TLS failed (behind a proxy, set REQUESTS_CA_BUNDLE)") from None
+        raise _Silence("TLS failed (behind a proxy, set REQUESTS_CA_BUNDLE)") from None
     except requests.Timeout:
-        raise _TryAgain("the server did not answer in time") from None
-    except requests.RequestException:
-        raise _TryAgain("the connection failed or was cut") from None
+        raise _Silence("the server did not answer in time") from None
+    except (requests.RequestException, HTTPError):
+        raise _Silence("the connection failed or was cut") from None
 
 
-def _copy(root: Path, name: str, part: Path, first: int | None) -> None:
-    try:
-        original = (root / name).open("rb")
-    except (FileNotFoundError, NotADirectoryError):
-        raise _missing(name) from None
-    except OSError as error:
-        raise _TryAgain(f"it cannot be read ({error.strerror})") from None
-    with original, part.open("wb") as file:
-        if first is None:
-            shutil.copyfileobj(original, file)
-        else:
-            file.write(original.read(first))
+def _has_more(status: int, name: str, part: Path, host: Host) -> bool:
+    # The cloud's storage may answer "forbidden" for a file that it does not have.
+    forbidden = status == HTTPStatus.FORBIDDEN and not host.is_last
+    if status in (HTTPStatus.NOT_FOUND, HTTPStatus.GONE) or forbidden:
+        raise _missing(name)
+    if status == HTTPStatus.REQUESTED_RANGE_NOT_SATISFIABLE and part.exists():
+        return False  # so the checksum decides
+    if status not in (HTTPStatus.OK, HTTPStatus.PARTIAL_CONTENT):
+        raise _Refusal(f"the server answered with status {status}")
+    return True
 
 
 def _save(
     answer: requests.Response, name: str, part: Path, stop: threading.Event, first: int | None
 ) -> None:
-    status = answer.status_code
-    if status in (HTTPStatus.NOT_FOUND, HTTPStatus.GONE):
-        raise _missing(name)
-    if status == HTTPStatus.REQUESTED_RANGE_NOT_SATISFIABLE and part.exists():
-        return  # there is no more to get, so the checksum decides
-    if status not in (HTTPStatus.OK, HTTPStatus.PARTIAL_CONTENT):
-        raise _TryAgain(f"the server answered with status {status}")
     # A server that ignores Range sends the whole file, with 200 in place of 206.
-    mode = "ab" if status == HTTPStatus.PARTIAL_CONTENT else "wb"
-    with part.open(mode, buffering=0) as file:
+    resumed = answer.status_code == HTTPStatus.PARTIAL_CONTENT
+    with part.open("ab" if resumed else "wb", buffering=0) as file:
         for piece in answer.iter_content(16_384):
             file.write(piece)
-            if first is not None and file.tell() >= first:
+            _note(name, file.tell())
+            if first is not None and file.tell() > first:
                 file.truncate(first)
                 return
             if stop.is_set():
-                raise DataError(f"The download of {name} was stopped; run again to resume it.")
+                raise _stopped(name)
+
+
+def _copy(root: Path, name: str, part: Path, checksum: str | None, first: int | None) -> None:
+    try:
+        original = (root / name).open("rb")
+    except (FileNotFoundError, NotADirectoryError):
+        raise _missing(name) from None
+    except OSError as error:
+        raise _failure(name, _TryAgain(f"it cannot be read ({error.strerror})"), True) from None
+    with original, part.open("wb") as file:
+        if first is None:
+            shutil.copyfileobj(original, file)
+        else:
+            file.write(original.read(first))
+    try:
+        _verify(part, checksum)
+    except _TryAgain as cause:
+        raise _failure(name, cause, True) from None
 
 
 def _verify(part: Path, checksum: str | None) -> None:
@@ -160,4 +252,4 @@ def _verify(part: Path, checksum: str | None) -> None:
         is_page = file.read(200).lstrip().lower().startswith((b"<!doctype", b"<html"))
     if is_page or checksum is not None:
         part.unlink()
-        raise _TryAgain("a web page came in its place" if is_page else "its checksum is wrong")
+        raise _TryAgain("a web page came in its place" if is_page else _WRONG)

@@ -7,7 +7,8 @@ from dataclasses import dataclass, field
 
 from ecglib import _checks
 from ecglib.data import simulator
-from ecglib.data.cache import checksums, fetch, paths_of
+from ecglib.data._downloads import Downloads
+from ecglib.data.cache import checksums, paths_of
 from ecglib.data.cohorts import Files
 from ecglib.data.physionet import load_beats, load_ecg
 from ecglib.data.records import Beats, Ecg
@@ -108,8 +109,8 @@ def open_source(files: Files, data: str = "auto") -> Source:
     if data == "simulated":
         return Source(simulated=True)
     try:
-        for database, names in files.items():
-            fetch(database, names)
+        with Downloads({"all": files}) as downloads:
+            downloads.wait_for("all")
     except UnreachableError as error:
         if data == "real":
             raise

@@ -24,7 +24,10 @@ class TwelveLeads:
 
 def read_twelve_leads(path: Path, seconds: float | None = None) -> TwelveLeads:
     """Read the record with this header, whole or for its first ``seconds``."""
-    header = read_header(path)
+    return _leads_of(read_header(path), seconds)
+
+
+def _leads_of(header: Header, seconds: float | None = None) -> TwelveLeads:
     wanted = [n for n, line in enumerate(header.signals) if standard_name(line.name)]
     try:
         if not wanted:
@@ -35,7 +38,7 @@ def read_twelve_leads(path: Path, seconds: float | None = None) -> TwelveLeads:
         signal, notes = mended(values * scales, [header.signals[n].name for n in wanted], fs)
         return TwelveLeads(signal, fs, diagnoses_in(header), tuple(notes))
     except ValueError as error:
-        raise RecordingError(f"{path.name} cannot be used. {error}") from None
+        raise RecordingError(f"{header.path.name} cannot be used. {error}") from None
 
 
 def mended(signals_mv: np.ndarray, names: list[str], fs: float) -> tuple[np.ndarray, list[str]]:

@@ -30,7 +30,7 @@ def offer_upload() -> None:
     import ipywidgets
 
     button, note = ipywidgets.FileUpload(multiple=True), ipywidgets.Label()
-    button.observe(lambda _: setattr(note, "value", _switch_to(button.value)), "value")
+    button.observe(lambda _: setattr(note, "value", _switch_to(_files_in(button.value))), "value")
     display(ipywidgets.HBox([button, note]))
 
 
@@ -44,6 +44,13 @@ def keep_uploads(files: Sequence[Mapping[str, Any]], folder: Path = _FOLDER) -> 
         with replacing(path) as scratch:
             scratch.write_bytes(file["content"])
     return f"Set path = {paths[0].as_posix()!r} above, and run the page again." if paths else ""
+
+
+def _files_in(value: Any) -> Sequence[Mapping[str, Any]]:
+    """Colab has version 7 of ipywidgets, whose button keeps its files by name."""
+    if isinstance(value, Mapping):
+        return [{"name": name, "content": file["content"]} for name, file in value.items()]
+    return value
 
 
 def _switch_to(files: Sequence[Mapping[str, Any]]) -> str:

@@ -2,13 +2,12 @@
 
 import numpy as np
 
-from ecglib.data.files._heartbeats import CLEAR, DOUBTFUL, NONE, Looks, typical_looks
+from ecglib.data.files._heartbeats import CLEAR, DOUBTFUL, NONE, SAME, Looks, typical_looks
 from ecglib.errors import RecordingError
 from ecglib.signal.usable import Survey
 
 # Any signal passes for an ECG here and there, so the poorer its beats, the more of it must pass.
 _LEAST_SHARE = {DOUBTFUL: 0.6, CLEAR: 0.25}
-_SAME = 0.985  # beats that are this alike are no accident, however few
 _SLOW_BPM = 40
 # From a complex's steepest rise to its steepest fall. A bundle branch block has the first.
 _WIDE_TURN_S, _IMPOSSIBLE_TURN_S = 0.04, 0.06
@@ -22,7 +21,8 @@ def doubts_about(signal: np.ndarray, fs: float, parts: Survey) -> list[str]:
     looks, samples = typical_looks(usable, fs), sum(map(len, usable))
     share = samples / (samples + np.diff(parts.faults["noisy"]).sum())  # of the live signal
     is_slow = 60 * fs * sum(len(s.time_s) for s in parts.stretches) < _SLOW_BPM * samples
-    passes = looks.grade != NONE and (share >= _LEAST_SHARE[looks.grade] or looks.alike > _SAME)
+    # Beats that are all the same are no accident, however few.
+    passes = looks.grade != NONE and (share >= _LEAST_SHARE[looks.grade] or looks.alike > SAME)
     if not passes or (is_slow and looks.turn_s >= _IMPOSSIBLE_TURN_S):
         raise refusal(
             signal, fs, "The signal does not look like an ECG: it has no sharp beats that repeat"
@@ -49,7 +49,7 @@ def refusal(signal: np.ndarray, fs: float, cause: str) -> RecordingError:
 def _is_at_rest(looks: Looks) -> bool:
     """A pulse wave that is played fast is sharp too, but then no heart keeps its pace."""
     return (
-        looks.alike > _SAME
+        looks.alike > SAME
         and looks.grade == CLEAR
         and looks.sharp > 0.3
         and looks.rate_bpm < _RESTING_BPM

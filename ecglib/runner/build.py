@@ -1,15 +1,15 @@
 """``ecgbook build``."""
 
-from collections.abc import Sequence
-from itertools import starmap
+import sys
+from collections.abc import Iterator, Sequence
 
 from nbformat import NotebookNode
 
-from ecglib.data.cache import absent
+from ecglib.data._downloads import Downloads
 from ecglib.data.cohorts import files_for
 from ecglib.data.source import open_source
-from ecglib.errors import EcgError
-from ecglib.runner import _own_networks, pairing, reuse
+from ecglib.errors import EcgError, UnreachableError
+from ecglib.runner import _launch, _own_networks, pairing, reuse
 from ecglib.runner._recorded_pages import as_recorded
 from ecglib.runner.bench.page import update_speed_page
 from ecglib.runner.execute import Execution, execute
@@ -36,7 +36,7 @@ def build(
     profile first trains the chapter's stored networks, unless ``keep_networks`` spares it that.
     """
     # Every file is read first, so that a mistake stops the build before anything long starts.
-    project.settings("_config.yml")
+    address = _launch.address_in(project.settings("_config.yml"))
     book, named = project.book, project.with_lessons(chapters)
     # A lesson has one size, whatever the profile.
     profiles = {name: "quick" if project.is_lesson(name) else profile for name in named if run}
@@ -47,10 +47,11 @@ def build(
         for name in project.chapters()
         if name not in profiles
     }
-    kinds = _fetch(profiles, data)
-    if save and profile != "quick" and "simulated" in kinds.values():
-        raise EcgError(f"A simulated run cannot be saved as {profile}; use --data real.")
-    for name, kind in kinds.items():
+    simulated = False
+    for name, kind in _as_they_arrive(profiles, data):
+        simulated |= kind == "simulated"
+        if save and profile != "quick" and simulated:
+            raise EcgError(f"A simulated run cannot be saved as {profile}; use --data real.")
         long_run = profiles[name] != "quick" and kind == "real"
         trained = _own_networks.train_for(project, name, keep_networks) if long_run else {}
         with _own_networks.using(trained):
@@ -60,25 +61,41 @@ def build(
             _own_networks.store(project, trained)
     if save and not run:  # carries edits of prose from one file of a pair to the other
         for name in named:
-            pairing.save(book, name, notebooks[name])
+            pairing.save(book, name, _launch.with_address(notebooks[name], address))
     if save:
         update_speed_page(project)
     if save and "index" in named:
         update_readme(project)
-    simulated = "simulated" in kinds.values()
     _render(project, notebooks, simulated, force)
+    if address and any(_launch.names_another(pairing.current(book, n), address) for n in named):
+        print("For Colab, commit the lessons as `build --no-execute --save` writes them.")
     print(f"Open {project.build / 'html' / 'index.html'}" + " (SIMULATED data)" * simulated)
 
 
-def _fetch(profiles: dict[str, str], data: str) -> dict[str, str]:
-    """Fetch each chapter's files, and say whether it will run on real or simulated data."""
-    kinds: dict[str, str] = {}
-    for chapter, profile in profiles.items():
-        files = files_for(chapter, profile)
-        # A source that has failed once is not waited for again.
-        hopeless = "simulated" in kinds.values() and any(starmap(absent, files.items()))
-        kinds[chapter] = open_source(files, "simulated" if hopeless else data).kind
-    return kinds
+def _as_they_arrive(profiles: dict[str, str], data: str) -> Iterator[tuple[str, str]]:
+    """Each chapter, once its files are here, and whether it will run on real or simulated data.
+
+    The files of the later chapters go on coming while the caller runs this one.
+    """
+    needs = {chapter: files_for(chapter, profile) for chapter, profile in profiles.items()}
+    if open_source({}, data).simulated:
+        yield from ((chapter, "simulated") for chapter in needs)
+        return
+    with Downloads(needs) as downloads:
+        downloads.progress.announce()
+        told = False
+        for chapter in needs:
+            try:
+                downloads.wait_for(chapter)
+            except UnreachableError as error:
+                if data == "real":
+                    raise
+                if not told:
+                    print(f"{error} Using SIMULATED data instead.", file=sys.stderr)
+                kind, told = "simulated", True
+            else:
+                kind = "real"
+            yield chapter, kind
 
 
 def _run(
@@ -109,7 +126,9 @@ def _render(
 
 def _save(project: Project, chapter: str, profile: str, data: str, execution: Execution) -> None:
     if (profile, data) == ("quick", "real"):
-        pairing.save(project.book, chapter, execution.notebook)  # first, because it may refuse
+        address = _launch.address_in(project.settings("_config.yml"))
+        notebook = _launch.with_address(execution.notebook, address)
+        pairing.save(project.book, chapter, notebook)  # first, because it may refuse
     if execution.results:
         path = results_path(project.results, chapter, profile, data)
         write_results(path, execution.results)

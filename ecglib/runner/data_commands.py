@@ -4,12 +4,12 @@ import shutil
 from collections.abc import Sequence
 from pathlib import Path
 
+from ecglib.data._downloads import Downloads
 from ecglib.data.cache import (
     LISTING,
     absent,
     cache_folder,
     checksums,
-    fetch,
     paths_of,
     read_listing,
     remove_damaged,
@@ -43,8 +43,10 @@ def show(files: Files) -> None:
 
 def fetch_all(files: Files, mirror: Path | None = None) -> None:
     """Fill the cache, and add the files to a mirror if one is named."""
+    with Downloads({"all": files}) as downloads:
+        downloads.progress.announce()
+        downloads.wait_for("all")
     for database, names in files.items():
-        fetch(database, names)
         paths = paths_of(database, names)
         if mirror:
             _copy(database, paths, mirror.expanduser() / folder_of(database))

@@ -18,7 +18,9 @@ from ecglib.storage import cache_root
 def own_kernel(**variables: str) -> Iterator[None]:
     """Within the block, the kernel "python3" is this Python, with these environment variables."""
     # A kernel works in its notebook's folder, where a relative path would mean something else.
-    variables |= {"ECGLIB_MIRROR": str(origin()), "ECGLIB_CACHE": str(cache_root())}
+    variables |= {"ECGLIB_CACHE": str(cache_root())}
+    if os.environ.get("ECGLIB_MIRROR", "").strip():
+        variables["ECGLIB_MIRROR"] = str(origin())
     # Compiling a small network takes JAX longer than training it, so processes share the result.
     defaults = {"JAX_COMPILATION_CACHE_DIR": str(_compiled_folder())}
     defaults |= {"JAX_PERSISTENT_CACHE_MIN_COMPILE_TIME_SECS": "0", "PYTHONUTF8": "1"}

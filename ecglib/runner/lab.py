@@ -1,16 +1,19 @@
 """``ecgbook lab``."""
 
+import os
 import subprocess
 import sys
 from collections.abc import Sequence
 from typing import Any
 
+from ecglib.errors import EcgError
 from ecglib.runner.kernel import own_kernel
 from ecglib.runner.project import Project
 
 
 def lab(project: Project, options: Sequence[str] = ()) -> int:
     """Open JupyterLab at the first lesson. It keeps Jupyter's token, and listens on loopback."""
+    _check_root(options)
     pages = project.chapters()
     first = project.page(next(filter(project.is_lesson, pages), pages[0]))
     ours = [
@@ -26,6 +29,24 @@ def lab(project: Project, options: Sequence[str] = ()) -> int:
                 return server.wait()
             except KeyboardInterrupt:
                 continue  # Jupyter got the Ctrl-C too, and asks before it shuts down
+
+
+def _check_root(options: Sequence[str]) -> None:
+    """Jupyter's own refusal is one line among many, and names no way to reach a container."""
+    if not hasattr(os, "geteuid") or os.geteuid():
+        return
+    from jupyter_server.serverapp import ServerApp
+
+    allowed = any(word in option for option in options for word in ("allow-root", "allow_root"))
+    if not allowed:
+        app = ServerApp()
+        app.load_config_file()
+        allowed = app.allow_root
+    if not allowed and not {"-h", "--help", "--version"} & set(options):
+        raise EcgError(
+            "Jupyter does not start as root; run it as another user, or add --allow-root. In a "
+            "container, also add --ip=0.0.0.0 --no-browser, and publish the port 8888."
+        )
 
 
 def _drop_widgets(model: dict[str, Any], **_: Any) -> None:

@@ -8,6 +8,7 @@ that run, and not, say, of a half-finished or simulated one in JupyterLab.
 import copy
 import hashlib
 import json
+import re
 from functools import lru_cache
 from pathlib import Path
 
@@ -25,14 +26,15 @@ PAIRING = {
     "formats": "ipynb,py:percent",
     "notebook_metadata_filter": "-jupytext.text_representation",
 }
+_ADDRESS = re.compile(r'^repository = ".*"', re.MULTILINE)
 
 
 def checksum(notebook: NotebookNode, code_only: bool = False) -> str:
     """A checksum over what an author writes: the cells' kinds, text and tags."""
     if code_only:
-        return _digest([cell.source.strip() for cell in _code_cells(notebook)])
+        return _digest([_written(cell) for cell in _code_cells(notebook)])
     cells = [cell for cell in notebook.cells if cell.source.strip()]
-    return _digest([(c.cell_type, c.source.strip(), c.metadata.get("tags", [])) for c in cells])
+    return _digest([(c.cell_type, _written(c), c.metadata.get("tags", [])) for c in cells])
 
 
 def read(path: Path) -> NotebookNode:
@@ -142,6 +144,12 @@ def write_pair(book: Path, chapter: str, executed: NotebookNode) -> None:
     write_text(_files(book, chapter)[0], nbformat.writes(notebook) + "\n")
     # The script goes last, because JupyterLab objects to a notebook newer than its script.
     write_text(_files(book, chapter)[1], script)
+
+
+def _written(cell: NotebookNode) -> str:
+    """A cell's text, less the repository's address, which comes from the book's settings."""
+    text = cell.source.strip()
+    return _ADDRESS.sub("", text) if has_tag(cell, "install") else text
 
 
 def _files(book: Path, chapter: str) -> tuple[Path, Path]:

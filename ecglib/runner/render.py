@@ -16,7 +16,7 @@ import yaml
 from nbformat import NotebookNode
 
 from ecglib.errors import EcgError
-from ecglib.runner import _pages
+from ecglib.runner import _launch, _pages
 from ecglib.runner.project import Project
 
 ANNOUNCEMENT = "This site was built with SIMULATED data. Each page and figure that uses it says so."
@@ -70,26 +70,23 @@ def _stage(
     unwanted = shutil.ignore_patterns("*.py", "*.ipynb", ".*", "__pycache__", "results", "uploads")
     shutil.copytree(project.book, staging / "book", ignore=unwanted)
     shutil.copy(project.root / "_toc.yml", staging)
-    pages = _pages.listed(project.root)
+    pages, config = _pages.listed(project.root), project.settings("_config.yml")
     for name in pages | notebooks:
         page = project.page(name)
         staged = staging / page.relative_to(project.root)
         if name in notebooks:
-            notebook = copy.deepcopy(notebooks[name])
+            notebook = _launch.with_address(
+                copy.deepcopy(notebooks[name]), _launch.address_in(config)
+            )
             _pages.relink_cells(notebook, page, pages)
             nbformat.write(notebook, f"{staged}.ipynb")
         elif Path(f"{page}.md").exists():
             text = Path(f"{page}.md").read_text(encoding="utf-8", errors="surrogateescape")
             text = _pages.relinked(text, page, pages)
             Path(f"{staged}.md").write_text(text, encoding="utf-8", errors="surrogateescape")
-    config = project.settings("_config.yml")
     _read_our_docstrings(config)
     _mend_the_theme(config["sphinx"])
-    if (config.get("repository") or {}).get("url"):
-        config.setdefault("html", {}).setdefault("use_repository_button", True)
-    else:  # a launch button needs a repository to launch
-        config.pop("repository", None)
-        config["launch_buttons"] = {"binderhub_url": ""}
+    _launch.set_buttons(config)
     if simulated:
         config.setdefault("html", {})["announcement"] = ANNOUNCEMENT
     (staging / "_config.yml").write_text(yaml.safe_dump(config), encoding="utf-8")

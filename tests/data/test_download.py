@@ -2,6 +2,7 @@
 
 import contextlib
 import os
+import shutil
 import signal
 import subprocess
 import sys
@@ -11,10 +12,16 @@ from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
 import pytest
 
-from ecglib.data import cache, download
+from ecglib.data import _hosts, cache, download
+from ecglib.data._downloads import Downloads
+from ecglib.data._progress import LIST_KB, Progress
 from ecglib.data.cache import cache_folder, fetch
+from ecglib.data.cohorts import files_for
+from ecglib.data.databases import folder_of
 from ecglib.data.source import open_source
 from ecglib.errors import DataError, UnreachableError
+from ecglib.runner.bench import _download
+from ecglib.runner.data_commands import files_wanted
 
 BIG = "big.bin"
 FILES = {"chf2db": [BIG]}
@@ -33,8 +40,16 @@ class Handler(BaseHTTPRequestHandler):
         start = int(self.headers.get("Range", "bytes=0-")[6:-1])
         server.asked.append((name, start))
         path = server.root / self.path.lstrip("/")
+        if fault == "hang up":
+            return
         if fault == "silent":
             server.release.wait(30)
+            return
+        if fault == "later":
+            self.send_response(503)
+            self.send_header("Retry-After", "1")
+            self.send_header("Content-Length", "0")
+            self.end_headers()
             return
         if fault == "busy" or not path.is_file():
             self.send_error(503 if fault else 404)
@@ -59,16 +74,34 @@ class Handler(BaseHTTPRequestHandler):
         pass
 
 
+def serve(root):
+    server = ThreadingHTTPServer(("127.0.0.1", 0), Handler)
+    server.root, server.faults, server.asked, server.release = root, {}, [], threading.Event()
+    server.content = (root / "chf2db" / "1.0.0" / BIG).read_bytes()
+    server.url = f"http://127.0.0.1:{server.server_port}"
+    threading.Thread(target=server.serve_forever, args=(0.01,), daemon=True).start()
+    return server
+
+
 @pytest.fixture
 def server(mirror, monkeypatch):
-    server = ThreadingHTTPServer(("127.0.0.1", 0), Handler)
-    server.root, server.faults, server.asked, server.release = mirror, {}, [], threading.Event()
-    server.content = (mirror / "chf2db" / "1.0.0" / BIG).read_bytes()
-    threading.Thread(target=server.serve_forever, args=(0.01,), daemon=True).start()
-    monkeypatch.setenv("ECGLIB_MIRROR", f"http://127.0.0.1:{server.server_port}/")
+    server = serve(mirror)
+    monkeypatch.setenv("ECGLIB_MIRROR", f"{server.url}/")
     monkeypatch.setattr(download, "PAUSE_S", 0)
+    monkeypatch.setattr(_hosts, "BACKOFF_S", 0)
     yield server
     stop(server)
+
+
+@pytest.fixture
+def cloud(server, mirror, tmp_path, monkeypatch):
+    """With no mirror set, this stands in for the cloud copy, and `server` for PhysioNet."""
+    cloud = serve(shutil.copytree(mirror, tmp_path / "cloud"))
+    monkeypatch.setattr(_hosts, "CLOUD", (cloud.url, _hosts.CLOUD[1]))
+    monkeypatch.setattr(_hosts, "PHYSIONET", (server.url, _hosts.PHYSIONET[1]))
+    monkeypatch.delenv("ECGLIB_MIRROR")
+    yield cloud
+    stop(cloud)
 
 
 def stop(server):
@@ -165,7 +198,7 @@ def test_a_web_page_is_not_taken_for_the_checksum_list(server):
 
 
 def test_a_silent_server_times_out(server, monkeypatch):
-    monkeypatch.setattr(download, "TIMEOUT_S", (1, 0.3))
+    monkeypatch.setattr(download, "TIMEOUT_S", (1, 0.1))
     server.faults[BIG] = ["silent"] * 20
     with pytest.raises(DataError, match="in time") as caught:
         fetched()
@@ -187,7 +220,7 @@ def test_a_file_damaged_in_the_cache_is_replaced(server):
 def test_a_damaged_file_goes_even_when_it_cannot_be_replaced(server):
     (fetch("chf2db", [BIG]) / BIG).write_bytes(b"rot")
     stop(server)
-    with pytest.raises(UnreachableError):
+    with pytest.raises(DataError, match="connection failed"):
         fetched()
     assert held() == ["SHA256SUMS.txt"]
 
@@ -202,7 +235,7 @@ def test_a_mirror_that_has_grown_is_asked_again(server, list_checksums):
 
 @pytest.mark.parametrize("how", ["refuses", "is silent"])
 def test_auto_simulates_and_real_fails_when_the_server(server, how, monkeypatch, capsys):
-    monkeypatch.setattr(cache, "PATIENCE_S", 0.3)
+    monkeypatch.setattr(_hosts, "PATIENCE_S", 0.3)
     server.faults["SHA256SUMS.txt"] = ["silent"] * 20
     if how == "refuses":
         stop(server)
@@ -269,10 +302,122 @@ def test_ctrl_c_stops_cleanly_and_the_next_run_resumes(server):
 
 def test_two_processes_fill_one_cache_with_one_download(server):
     server.faults[BIG] = ["stall"]
-    both = [subprocess.Popen([sys.executable, "-c", FETCH_COMMAND]) for _ in range(2)]
-    wait_for(lambda: server.asked.count(("SHA256SUMS.txt", 0)) == 2 and starts(server))
+    both = [
+        subprocess.Popen([sys.executable, "-c", FETCH_COMMAND], stdout=subprocess.PIPE)
+        for _ in "ab"
+    ]
+    wait_for(lambda: starts(server) and all(p.stdout.readline() for p in both))
     server.release.set()
-    assert [process.wait(60) for process in both] == [0, 0]
-    assert starts(server) == [0]
+    assert [(process.communicate(timeout=60), process.returncode)[1] for process in both] == [0, 0]
+    assert server.asked == [("SHA256SUMS.txt", 0), (BIG, 0)]
     assert (cache_folder("chf2db") / BIG).read_bytes() == server.content
     assert held() == ["SHA256SUMS.txt", BIG]
+
+
+@pytest.mark.parametrize("name", ["SHA256SUMS.txt", BIG])
+def test_a_busy_server_is_waited_for_as_long_as_it_asks(server, name, monkeypatch):
+    slept = []
+    monkeypatch.setattr("urllib3.util.retry.time.sleep", slept.append)
+    server.faults[name] = ["later"] * 6
+    assert not open_source(FILES, "auto").simulated
+    assert slept == [1] * 6
+
+
+def test_a_source_that_has_answered_is_waited_for_and_never_replaced(server):
+    fetch("chf2db", ["chf201.hea"])
+    server.faults[BIG] = ["hang up"] * 8
+    assert fetched() == server.content
+    stop(server)
+    with pytest.raises(DataError, match="connection failed"):
+        open_source({"mitdb": ["201.hea"]}, "auto")
+
+
+def test_a_long_list_resumes_comes_once_and_is_read_once(server, monkeypatch):
+    _download.lengthen(server.root / "chf2db" / "1.0.0" / "SHA256SUMS.txt", 8_000_000)
+    server.faults["SHA256SUMS.txt"] = ["cut"]
+    before = cache._parsed.cache_info().misses
+    for name in (BIG, "chf201.hea", "chf201.ecg") * 2:
+        fetch("chf2db", [name])
+    first, second = (start for name, start in server.asked if name == "SHA256SUMS.txt")
+    assert (first, second > 30_000, cache._parsed.cache_info().misses - before) == (0, True, 1)
+    assert len(cache.checksums("chf2db")) > 80_000
+
+
+def test_a_list_that_no_longer_fits_a_file_is_fetched_again(server, list_checksums):
+    fetch("chf2db", ["chf201.hea"])
+    (server.root / "chf2db" / "1.0.0" / BIG).write_bytes(b"another")
+    list_checksums(server.root / "chf2db" / "1.0.0")
+    assert fetched() == b"another"
+
+
+def test_the_cloud_copy_is_asked_first_and_fills_physionets_cache(cloud, server):
+    assert (fetched(), server.asked) == (server.content, [])
+    assert cache_folder("chf2db").parts[-3] == "physionet"
+
+
+@pytest.mark.parametrize("fault", ["lacks it", "garbled", "busy", "hang up", "is down"])
+def test_physionet_gives_what_the_cloud_copy_does_not(cloud, server, fault):
+    cloud.faults[BIG] = [fault] * 20
+    if fault == "lacks it":
+        (cloud.root / "chf2db" / "1.0.0" / BIG).unlink()
+    if fault == "is down":
+        stop(cloud)
+    assert (fetched(), starts(server)) == (server.content, [0])
+    assert (("SHA256SUMS.txt", 0) in server.asked) == (fault == "is down")
+
+
+def test_a_mirror_replaces_both(cloud, server, mirror, monkeypatch):
+    monkeypatch.setenv("ECGLIB_MIRROR", str(mirror))
+    with pytest.raises(DataError):
+        fetch("chf2db", [BIG, "absent.hea"])
+    assert cloud.asked + server.asked == []
+
+
+@pytest.mark.parametrize("at_cloud", [True, False])
+def test_connections_are_kept_and_physionet_gets_four(
+    at_cloud, mirror, list_checksums, tmp_path, monkeypatch
+):
+    files = {database: [f"{n}.txt" for n in range(60)] for database in ("chf2db", "mitdb")}
+    for database, names in files.items():
+        for name in names:
+            (mirror / database / "1.0.0" / name).write_text(name)
+        list_checksums(mirror / database / "1.0.0")
+    monkeypatch.setattr(_download, "DELAY_S", 0.02)
+    with _download.as_the_cloud_copy(mirror, tmp_path / "new") as slow:
+        if not at_cloud:
+            _hosts.CLOUD = f"{slow.url}/lacking", 16  # which the block's end puts back
+        open_source(files, "real")
+    most = 16 if at_cloud else 4
+    assert len(slow.sizes) == 122
+    assert most / 2 < len(slow.clients) <= most + 2  # the first answers have connections to spare
+
+
+def test_later_chapters_come_while_the_first_one_runs(server):
+    server.faults[BIG] = ["stall"]
+    needs = {"first": {"chf2db": ["chf201.hea"]}, "second": FILES | {"mitdb": ["201.hea"]}}
+    with Downloads(needs) as downloads:
+        downloads.wait_for("first")
+        wait_for(lambda: starts(server) and (cache_folder("mitdb") / "201.hea").exists())
+        assert BIG not in held()
+        server.release.set()
+        downloads.wait_for("second")
+    assert (BIG in held(), downloads.progress.done()) == (True, downloads.progress.total)
+
+
+def test_the_size_of_quick_is_as_announced_and_within_its_limits(real_data, checkout):
+    def megabytes(files):
+        size = 0
+        for database, names in files.items():
+            folder = download.origin() / folder_of(database)
+            paths = {p.rpartition("/")[2]: p for p in cache.read_listing(folder / cache.LISTING)}
+            size += max(1000 * LIST_KB.get(database, 0), (folder / cache.LISTING).stat().st_size)
+            for name in names:  # the mirror holds little more of a day-long signal than its start
+                size += (folder / paths[name.rpartition("/")[2]]).stat().st_size
+        return size / 1e6
+
+    files = files_wanted(checkout, [], "quick")
+    said = Progress(files, files)
+    assert said.total / 1e6 == pytest.approx(megabytes(files), rel=0.02)
+    assert (megabytes(files) <= 300, said.requests <= 4000) == (True, True)
+    first, *others = (megabytes(files_for(n)) for n in checkout.chapters() if checkout.is_lesson(n))
+    assert (round(first) <= 10, max(others) <= 60) == (True, True)

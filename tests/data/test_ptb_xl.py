@@ -9,7 +9,7 @@ import pytest
 from ecglib import EcgError, Source
 from ecglib.data import _ptb_xl
 from ecglib.data.cohorts import TWELVE_LEADS
-from ecglib.data.twelve_leads import diagnoses_in
+from ecglib.data.twelve_leads import diagnoses_in, read_twelve_leads
 from ecglib.data.wfdb_files import read_header
 from ecglib.papers.sallem.recordings import load_recordings
 
@@ -43,3 +43,12 @@ def test_the_table_in_either_spelling(patient, mirror, list_checksums):
     assert second.codes == ("164889003",)
     with pytest.raises(EcgError, match="no record 'HR3'"):
         load_recordings(Source(), "ptb-xl", ["HR3"])
+
+
+def test_a_record_reads_the_same_without_its_header(real_data):
+    folder = Path(os.environ["ECGLIB_MIRROR"]).expanduser() / "ptb-xl"
+    headers = sorted(folder.rglob("*_lr.hea"))[::200]
+    assert len(headers) > 50
+    for header in headers:
+        ours, theirs = _ptb_xl.read_signal(header.with_suffix(".dat")), read_twelve_leads(header)
+        assert (np.array_equal(ours.signal_mv, theirs.signal_mv), ours.fs) == (True, theirs.fs)

@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import signal
 import socket
 import subprocess
@@ -60,7 +61,8 @@ def wait_for(condition):
 
 
 @pytest.fixture
-def dask(tmp_path, monkeypatch):
+def dask(checkout, tmp_path, monkeypatch):
+    """The manual's two commands, with a free port in place of the usual one."""
     (tmp_path / "folds.py").write_text(FOLDS)
     monkeypatch.setenv("PYTHONPATH", str(tmp_path))
     started, about = [], tmp_path / "scheduler.json"
@@ -71,16 +73,19 @@ def dask(tmp_path, monkeypatch):
         started.append(subprocess.Popen(command, **options))
         return started[-1]
 
-    local = "--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"
+    manual = (checkout.book / "manual" / "cluster.md").read_text(encoding="utf-8")
+    scheduler, workers = (line.split() for line in re.findall("^dask .*", manual, re.MULTILINE))
+    local = "--no-dashboard", "--dashboard-address", "127.0.0.1:0"
     try:
-        start("dask", "scheduler", *local, "--port", 0, "--scheduler-file", about)
+        start(*scheduler, *local, "--port", 0, "--scheduler-file", about)
         wait_for(lambda: about.exists() and about.read_text().rstrip().endswith("}"))
         address = json.loads(about.read_text())["address"]
-        for name in "ab":
-            own = {"ECGLIB_CACHE": str(tmp_path / name)}
-            start("dask", "worker", address, *local, "--nthreads", 1, "--no-nanny", **own)
+        workers[workers.index("tcp://127.0.0.1:8786")] = address
+        start(*workers, ECGLIB_CACHE=str(tmp_path / "theirs"))
         with cluster.connect(address) as client:
             client.wait_for_workers(2, 120)
+            limits = [one["memory_limit"] for one in client.scheduler_info()["workers"].values()]
+        assert not any(limits)
         yield SimpleNamespace(address=address, start=start)
     finally:
         for process in started:
@@ -136,7 +141,7 @@ def test_results_match_a_local_run_and_workers_read_their_own_data(dask, tmp_pat
     assert len(cluster._pack(len, (waves,))) < waves.nbytes / 100
     for here, there in zip(local, results(), strict=True):
         assert np.allclose(here, there, atol=1e-5)
-    assert list(tmp_path.glob("[ab]/twelve_leads/*/*/*.f16"))
+    assert list(tmp_path.glob("theirs/twelve_leads/*/*/*.f16"))
 
     cluster.made_by(waves, load_waves, recipe[0], [("mitdb", "101")], 300, slice(None))
     with pytest.raises(EcgError, match="read other data"):

@@ -117,7 +117,9 @@ def test_the_forecasts_card(real_data, tmp_path):
 
 @pytest.mark.extra
 def test_the_heart_failure_card(real_data):
-    healthy, ill = (Source().beats(name, getattr(cohorts, name.upper())) for name in ("nsrdb", "chfdb"))
+    healthy, ill = (
+        Source().beats(name, getattr(cohorts, name.upper())) for name in ("nsrdb", "chfdb")
+    )
     for people, metric, verdict in ((healthy, "specificity", False), (ill, "sensitivity", True)):
         lists = [Recording("rr", rr_s=np.diff(beats.time_s)) for beats in people]
         right = [(analyse(one).heart_failure_score > 0.5) == verdict for one in lists]

@@ -59,7 +59,9 @@ def test_a_lost_signal_or_a_short_wait_is_no_pause(filler):
     lead = beating([0.8] * 20 + [2.7 if filler == "short" else 6] + [0.8] * 20)
     noise = np.random.default_rng(1).normal(0, 0.4, 5 * FS)
     if filler != "short":
-        lead[round(17.5 * FS) : round(22.5 * FS)] = {"missing": np.nan, "flat": 0}.get(filler, noise)
+        lead[round(17.5 * FS) : round(22.5 * FS)] = {"missing": np.nan, "flat": 0}.get(
+            filler, noise
+        )
     assert analyse(lead, FS).pauses == []
 
 

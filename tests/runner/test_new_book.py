@@ -4,13 +4,17 @@ import json
 import os
 import shutil
 import subprocess
+import sys
+import sysconfig
+from pathlib import Path
 
+import nbformat
 import pytest
 
 from ecglib.data.source import Source
 from ecglib.notebook._upload import keep_uploads
 from ecglib.report.example import example_file
-from ecglib.runner import pairing
+from ecglib.runner import _launch, pairing
 from ecglib.runner.cli import main
 from ecglib.runner.project import Project
 
@@ -51,25 +55,77 @@ def test_an_upload_stays_in_its_folder_and_replaces_nothing(tmp_path):
     assert (tmp_path / "up" / "a.csv").read_bytes() == b"1"
 
 
-@pytest.mark.parametrize("address", ["", "https://github.com/example/book"])
+@pytest.mark.parametrize("address", ["", "file:///book", "https://github.com/example/book"])
 def test_launch_buttons_follow_the_repository(toy, edit, address):
     edit(toy.root / "_config.yml", 'url: ""', f'url: "{address}"')
     assert main(["build"]) == 0
     page = (toy.build / "html" / "book" / "toy.html").read_text(encoding="utf-8")
-    assert ("mybinder.org" in page, "/example/book/main?" in page) == (bool(address),) * 2
+    links = "mybinder.org/v2/gh/example/book/main?", "colab.research.google.com/github/example/book"
+    assert [link in page for link in links] == ["github" in address] * 2
+
+
+def test_a_lesson_names_the_repository_and_keeps_its_outputs(toy, edit, checkout, capsys):
+    lesson = pairing.read(checkout.page("reading_an_ecg").with_suffix(".py"))
+    (cell,) = (cell for cell in lesson.cells if pairing.has_tag(cell, "install"))
+    with (toy.book / "toy.py").open("a", encoding="utf-8") as script:
+        script.write(f'\n# %% tags=["install"]\n{cell.source}\n')
+    assert main(["build", "--data", "real", "--save"]) == 0
+    edit(toy.root / "_config.yml", 'url: ""', """url: 'https://github.com/a/b"c'""")
+    assert main(["build", "--no-execute"]) == 0
+    assert "For Colab, commit" in capsys.readouterr().out
+    assert main(["build", "--no-execute", "--save"]) == 0
+    assert "For Colab" not in capsys.readouterr().out
+    for path in (toy.book / "toy.ipynb", toy.build / "html/_sources/book/toy.ipynb"):
+        assert (
+            r'repository = "https://github.com/a/b\"c@main"' in pairing.read(path).cells[-1].source
+        )
+
+
+@pytest.mark.skipif(os.name == "nt", reason="Windows has no root")
+def test_lab_as_root_says_what_to_do(toy, tmp_path, monkeypatch, capsys):
+    monkeypatch.setattr(os, "geteuid", lambda: 0)
+    monkeypatch.setenv("JUPYTER_CONFIG_DIR", str(tmp_path))
+    assert main(["lab"]) == 2
+    assert "--allow-root" in capsys.readouterr().err
+
+
+def as_a_repository(checkout, folder):
+    shutil.copytree(checkout.root, folder, ignore=shutil.ignore_patterns(".*", "_build"))
+    git = ["git", "-c", "user.name=test", "-c", "user.email=test@example.org"]
+    for step in (["init", "-b", "main"], ["add", "."], ["commit", "-m", "All"]):
+        subprocess.run([*git, *step], cwd=folder, check=True, capture_output=True)
+    return folder.as_uri()
+
+
+@pytest.mark.extra
+def test_a_lesson_alone_installs_the_package_and_runs(checkout, tmp_path, python):
+    """As on Colab, the new Python has all that the package needs, and not the package."""
+    address, empty = as_a_repository(checkout, tmp_path / "source"), tmp_path / "empty"
+    python("-m", "venv", "--without-pip", tmp_path / "venv", check=True)
+    (site,) = (tmp_path / "venv").rglob("site-packages")
+    (others := tmp_path / "others").mkdir()
+    for path in Path(sysconfig.get_path("purelib")).iterdir():
+        if "ecgbook" not in path.name and path.name != "ecglib":
+            (others / path.name).symlink_to(path)
+    (site / "others.pth").write_text(str(others))
+    lesson = pairing.read(checkout.page("reading_an_ecg").with_suffix(".ipynb"))
+    empty.mkdir()
+    nbformat.write(_launch.with_address(lesson, f"{address}@main"), empty / "lesson.ipynb")
+    command = [shutil.which("python", path=tmp_path / "venv" / Path(sys.executable).parent.name)]
+    command += ["-m", "papermill", "lesson.ipynb", "ran.ipynb"]
+    env = {name: value for name, value in os.environ.items() if name != "PYTHONPATH"}
+    done = subprocess.run(command, cwd=empty, env=env, capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr
+    assert (site / "ecglib" / "bundled").is_dir()
+    assert (empty / "ran.ipynb").read_text("utf-8").count("image/png") > 5
 
 
 @pytest.mark.extra
 @pytest.mark.parametrize("origin", ["wheel", "git"])
 def test_installed_elsewhere_it_builds_and_reports(origin, checkout, tmp_path, python):
     source, site, mine = tmp_path / "source", tmp_path / "site", tmp_path / "my bøok"
-    shutil.copytree(checkout.root, source, ignore=shutil.ignore_patterns(".*", "_build"))
-    if origin == "git":
-        git = ["git", "-c", "user.name=test", "-c", "user.email=test@example.org"]
-        for step in (["init"], ["add", "."], ["commit", "-m", "All"]):
-            subprocess.run([*git, *step], cwd=source, check=True, capture_output=True)
-        package = f"git+{source.as_uri()}"
-    else:
+    package = f"git+{as_a_repository(checkout, source)}"
+    if origin == "wheel":
         python("-m", "pip", "wheel", "--no-deps", "-w", tmp_path, source, check=True)
         (package,) = tmp_path.glob("*.whl")
     python("-m", "pip", "install", "--no-deps", "--target", site, package, check=True)

@@ -4,6 +4,7 @@ import re
 
 import numpy as np
 
+from ecglib.data.files import clock
 from ecglib.data.files._columns import read_sheet
 from ecglib.data.files._request import Request
 from ecglib.data.files._sheet import Sheet
@@ -74,14 +75,15 @@ def _columns(name: str, array: np.ndarray) -> list[tuple[Channel, np.ndarray]]:
     rows = array if len(array) <= array.shape[1] else array.T
     # A table that is called "ecg" may well start with its times.
     return [
-        (Channel(f"column {n + 1}" if _rises(row) else f"{title} {n + 1}", unit), row)
+        (Channel(f"column {n + 1}" if _are_times(row) else f"{title} {n + 1}", unit), row)
         for n, row in enumerate(rows)
         if len(rows) <= WIDEST
     ]
 
 
-def _rises(values: np.ndarray) -> bool:
-    return bool((values[1:1000] > values[:-1][:999]).all())
+def _are_times(values: np.ndarray) -> bool:
+    with np.errstate(all="ignore"):
+        return clock.rises(values[:1000].astype(float))
 
 
 def _likeliest(columns: list[tuple[Channel, np.ndarray]], lead: str | None) -> int:

@@ -22,6 +22,12 @@ _REACH, _APART = 30, 44  # samples: 0.15 s on each side of a beat, and the short
 _LOWEST_HZ = 40
 NONE, DOUBTFUL, CLEAR = 0, 1, 2
 
+# Rising marks on the scales of ``Looks``: prominent, alike, sharp and returns.
+_ABOVE_A_TONE, _ABOVE_BURSTS, _PROMINENT, _TOWERING = 1.6, 3.5, 4.4, 13
+_ALIKE, _WELL_ALIKE, _NEARLY_SAME, SAME = 0.8, 0.9, 0.97, 0.985
+_BLUNTEST, _BLUNT, _SHARP, _VERY_SHARP, _SHARPEST = 0.07, 0.13, 0.4, 0.55, 4
+_SOME_RETURN, _FULL_RETURN = 0.25, 0.54
+
 
 class Looks(NamedTuple):
     """What the strongest bursts of a window are like."""
@@ -36,19 +42,23 @@ class Looks(NamedTuple):
     @property
     def grade(self) -> int:
         """How far these are an ECG's heartbeats."""
-        # A pulse wave is blunt, or it rises fast and falls slowly. Muscle noise is all sharpness.
-        like_qrs = 0.07 < self.sharp < 4 and self.returns > (0.25 if self.sharp > 0.13 else 0.54)
-        if not like_qrs or self.alike < 0.8:
+        if not self._is_like_qrs or self.alike < _ALIKE:
             return NONE
-        if self.alike > 0.985:  # a fast heart leaves little quiet, but a steady tone leaves none
-            return CLEAR if self.prominent > 1.6 else NONE
-        if self.prominent < 3.5:  # the bursts of an EEG, or of noise
+        if self.alike > SAME:  # a fast heart leaves little quiet, but a steady tone leaves none
+            return CLEAR if self.prominent > _ABOVE_A_TONE else NONE
+        if self.prominent < _ABOVE_BURSTS:  # those of an EEG, or of noise
             return NONE
-        if (self.sharp > 0.55 and self.prominent > 4.4) or (
-            self.prominent > 13 and self.alike > 0.9
-        ):
+        crisp = self.sharp > _VERY_SHARP and self.prominent > _PROMINENT
+        if crisp or (self.prominent > _TOWERING and self.alike > _WELL_ALIKE):
             return CLEAR
-        return DOUBTFUL if self.sharp > 0.4 or self.alike > 0.97 else NONE  # or moving electrodes
+        # What is left may be moving electrodes, whose jolts are blunter, and differ more.
+        return DOUBTFUL if self.sharp > _SHARP or self.alike > _NEARLY_SAME else NONE
+
+    @property
+    def _is_like_qrs(self) -> bool:
+        """A pulse wave is blunt, or rises fast and falls slowly. Muscle noise is all sharpness."""
+        least_return = _SOME_RETURN if self.sharp > _BLUNT else _FULL_RETURN
+        return _BLUNTEST < self.sharp < _SHARPEST and self.returns > least_return
 
 
 def typical_looks(parts: Sequence[np.ndarray], fs: float) -> Looks:

@@ -79,30 +79,42 @@ def yule_walker(windows: np.ndarray, order: int = ORDER) -> np.ndarray:
 
 def wavelet_leaders(windows: np.ndarray) -> list[np.ndarray]:
     """For each scale, finest first: the largest db3 coefficient near each place, there or finer."""
-    smooth, largest, leaders = windows, None, []
+    return [_with_neighbours(largest) for largest in _largest_below(windows)]
+
+
+def _largest_below(windows: np.ndarray) -> list[np.ndarray]:
+    smooth, by_scale = windows, list[np.ndarray]()
     for scale in range(1, int(np.log2(windows.shape[1] / 10)) + 1):
-        smooth, detail = pywt.dwt(smooth[:, : smooth.shape[1] // 2 * 2], "db3", "periodization")
-        size = np.abs(detail) / 2 ** (scale / 2)  # so that a size follows the signal's amplitude
-        if largest is not None:
-            pairs = largest[:, : 2 * size.shape[1]]
-            size = np.maximum(size, np.maximum(pairs[:, ::2], pairs[:, 1::2]))
-        largest = size
-        near = np.maximum(size[:, 1:-1], np.maximum(size[:, :-2], size[:, 2:]))
-        leaders.append(near[:, 2:-2])  # the outermost feel the jump from one end to the other
-    return leaders
+        smooth, size = pywt.dwt(smooth[:, : smooth.shape[1] // 2 * 2], "db3", "periodization")
+        np.abs(size, out=size)  # in place, as fresh memory is slow
+        size /= 2 ** (scale / 2)  # so that a size follows the signal's amplitude
+        for half in (0, 1) if by_scale else ():
+            np.maximum(size, by_scale[-1][:, half : 2 * size.shape[1] : 2], out=size)
+        by_scale.append(size)
+    return by_scale
+
+
+def _with_neighbours(size: np.ndarray) -> np.ndarray:
+    """The outermost places are left out: they feel the jump from one end to the other."""
+    return np.maximum(size[:, 3:-3], np.maximum(size[:, 2:-4], size[:, 4:-2]))
 
 
 def leader_features(windows: np.ndarray) -> np.ndarray:
     """The log-cumulants c1 and c2, and the range of the Hölder exponents."""
-    floor = 1e-6 * windows.std(axis=1, keepdims=True)  # a flat stretch has leaders of zero
-    by_scale = []
-    for leaders in wavelet_leaders(windows)[FIRST_SCALE - 1 :]:
-        logs = np.log(np.maximum(leaders, floor))
-        centred = logs - logs.mean(axis=1, keepdims=True)
-        ends = [np.average(logs, axis=1, weights=np.exp(q * centred)) for q in MOMENTS]
-        by_scale.append([logs.mean(axis=1), logs.var(axis=1), ends[0] - ends[1]])
-    log_scale = np.log(2) * (np.arange(len(by_scale)) - (len(by_scale) - 1) / 2)
-    return np.tensordot(log_scale / (log_scale @ log_scale), np.array(by_scale), axes=1).T  # slopes
+    by_scale = [_with_neighbours(size) for size in _largest_below(windows)[FIRST_SCALE - 1 :]]
+    counts = np.array([leaders.shape[1] for leaders in by_scale])
+
+    def mean(values: np.ndarray) -> np.ndarray:  # of each scale; one call serves them all
+        return np.add.reduceat(values, counts.cumsum() - counts, axis=1) / counts
+
+    logs = np.hstack(by_scale)
+    logs /= windows.std(axis=1, keepdims=True)
+    np.log(logs.clip(1e-6, out=logs), out=logs)  # a flat stretch has leaders of zero
+    rough = np.exp(MOMENTS[1] * logs)  # the weights of the other moment are the inverse of these
+    spread = mean(logs / rough) / mean(1 / rough) - mean(logs * rough) / mean(rough)
+    measures = np.array([mean(logs), mean(logs**2) - mean(logs) ** 2, spread])
+    log_scale = np.log(2) * (np.arange(len(counts)) - (len(counts) - 1) / 2)
+    return (measures @ log_scale).T / (log_scale @ log_scale)  # the slopes
 
 
 def fft_bands(windows: np.ndarray, bands: int = BANDS) -> np.ndarray:

@@ -158,22 +158,24 @@ def _entries(source: Source, database: str, records: Sequence[str]) -> list[list
 
 def _ptb_xl_entries(records: list[str]) -> list[list[str]]:
     table = _ptb_xl.records_named(records)
-    fetch("ptb-xl", [name for path in table["path"] for name in signal_files(path, "ptb-xl")])
+    fetch("ptb-xl", [f"{path}.dat" for path in table["path"]])
     known = checksums("ptb-xl")
     return [
-        ["ptb-xl", name, known[f"{path}.hea"][:20] + known[f"{path}.dat"][:20], person]
+        ["ptb-xl", name, known[f"{path}.dat"][:40], person]
         for name, path, person in table[["path", "person"]].itertuples()
     ]
 
 
-def _headers(database: str, records: list[str]) -> dict[str, Path]:
-    """Where each record's header is. A worker on another machine may have to fetch it first."""
-    paths = _ptb_xl.records_named(records)["path"].tolist() if database == "ptb-xl" else records
+def _first_files(database: str, records: list[str]) -> dict[str, Path]:
+    """The file to open for each record. A worker on another machine may have to fetch it first."""
+    if database == "ptb-xl":
+        needs = [[f"{path}.dat"] for path in _ptb_xl.records_named(records)["path"]]
+    else:
+        needs = [signal_files(record, database) for record in records]
     folder = cache_folder(database)
-    names = [name for path in paths for name in signal_files(path, database)]
-    if missing := [name for name in names if not (folder / name).exists()]:
+    if missing := [name for names in needs for name in names if not (folder / name).exists()]:
         fetch(database, missing)
-    return {record: folder / f"{path}.hea" for record, path in zip(records, paths, strict=True)}
+    return {record: folder / names[0] for record, names in zip(records, needs, strict=True)}
 
 
 def _in_parts(work: Any, entries: list[list[str]], *settings: Any) -> None:
@@ -184,8 +186,8 @@ def _in_parts(work: Any, entries: list[list[str]], *settings: Any) -> None:
 def _convert(entries: list[list[str]], fs: float, samples: int) -> None:
     """Read records, and store each one's resampled start and what its header says."""
     about_folder, folder = _store() / "about", _folder(fs, samples)
-    headers = {
-        database: _headers(database, [entry[1] for entry in entries if entry[0] == database])
+    files = {
+        database: _first_files(database, [entry[1] for entry in entries if entry[0] == database])
         for database in {entry[0] for entry in entries} - {"simulated"}
     }
     for database, record, key, *_ in entries:
@@ -193,8 +195,10 @@ def _convert(entries: list[list[str]], fs: float, samples: int) -> None:
         try:
             if database == "simulated":
                 read = dipole.simulate_twelve_leads(record)
+            elif database == "ptb-xl":
+                read = _ptb_xl.read_signal(files[database][record])
             else:  # no chapter uses more than the first minute
-                read = twelve_leads.read_twelve_leads(headers[database][record], 61)
+                read = twelve_leads.read_twelve_leads(files[database][record], 61)
         except RecordingError as error:
             about["fault"] = str(error)
         else:
@@ -217,6 +221,6 @@ def _store() -> Path:
 @cache
 def _readers_checksum() -> str:
     """Changes with the code that makes the stored signals, so that none can be stale."""
-    modules = (diagnoses, dipole, leads, twelve_leads, wfdb_files)
+    modules = (_ptb_xl, diagnoses, dipole, leads, twelve_leads, wfdb_files)
     files = [*(module.__file__ for module in modules), resample.__code__.co_filename, __file__]
     return checksum([Path(str(file)).read_bytes() for file in files])[:12]

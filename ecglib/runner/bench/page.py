@@ -10,9 +10,9 @@ from ecglib.storage import write_text
 
 Rows = list[dict[str, Any]]
 
-# How many times as fast as its first peer each is meant to be.
-TARGETS = {"stockwell": 8, "leaders": 100, "modwt": 10, "hrv": 20, "qrs": 1 / 3}
-TARGETS |= {"challenge_score": 20, "training": 1.5}
+# How many times as fast as its first peer each is meant to be. The page gives only measurements.
+TARGETS = {"stockwell": 8, "leaders": 100, "modwt": 10, "hrv": 20, "qrs": 1 / 2}
+TARGETS |= {"challenge_score": 20, "analysis": 10, "training": 1.4}
 # The samples that each `paper` run trains on, if it never stops early.
 PAPER_RUNS = {
     "heart_failure_rr": (
@@ -31,17 +31,14 @@ PAPER_RUNS = {
 
 
 def races_table(rows: Rows) -> str:
-    """Each race's times, and whether it met its target."""
+    """Each race's times."""
     table = {}
     for row in rows:
         ratio = row["peer_s"] / row["ours_s"]
-        first = next(other for other in rows if other["name"] == row["name"])
-        target = TARGETS[row["name"]] if row["peer"] == first["peer"] else None
         table[f"`{row['name']}`: {row['work']}, against {row['peer']}"] = {
             "Ours (ms)": _figure(1000 * row["ours_s"]),
             "Peer (ms)": _figure(1000 * row["peer_s"]),
             "Times as fast": _figure(ratio),
-            "Target": f"{target:.3g}{', missed' * (ratio < target)}" if target else "",
             "Results": row["note"],
         }
     return markdown_table(table, "Work") if table else ""
@@ -75,6 +72,7 @@ def speed_page(recorded: dict[str, Any], project: Project) -> str:
         "hardware": f"Measured on: {hardware}.\n",
         "races": races_table(recorded["races"]),
         "growth": growth_table(recorded["growth"]),
+        "download": _download_text(recorded.get("download")),
         "chapters": _chapters_table(project),
         "paper": _paper_table(recorded["races"]),
     }
@@ -84,6 +82,16 @@ def speed_page(recorded: dict[str, Any], project: Project) -> str:
         lambda mark: f"{mark[1]}\n{parts[mark[2]]}\n{mark[3]}",
         text,
         flags=re.DOTALL,
+    )
+
+
+def _download_text(row: dict[str, Any] | None) -> str:
+    if not row:
+        return ""
+    return (
+        f"All of `quick` is {row['mb']:.0f} MB in {row['requests']:,} requests. It took "
+        f"{row['ours_s'] / 60:.1f} minutes, and the first lesson's files were there after "
+        f"{row['first_lesson_s']:.0f} s.\n"
     )
 
 
@@ -106,7 +114,7 @@ def _chapters_table(project: Project) -> str:
 
 def _paper_table(rows: Rows) -> str:
     table = {}
-    for row in (row for row in rows if row["name"] == "training"):
+    for row in (row for row in rows if row["name"] == "training" and "torch" not in row["work"]):
         chapter, timed = re.findall(r"(\w+): ([\d,]+)", row["work"])[0]
         rate, (samples, how) = int(timed.replace(",", "")) / row["ours_s"], PAPER_RUNS[chapter]
         table[f"`{chapter}`"] = {

@@ -14,6 +14,8 @@ from ecglib.papers.belguermi.aami_beats import FS
 from ecglib.papers.belguermi.stockwell import beat_images
 from ecglib.papers.rosa.features import leader_features, modwt_energies
 from ecglib.papers.sallem.challenge_scores import challenge_score
+from ecglib.report.analysis import analyse
+from ecglib.report.summary import Analysis
 from ecglib.runner.bench.inputs import Inputs, random_diagnoses
 from ecglib.runner.bench.timing import Race, agreement
 from ecglib.signal.hrv import hrv_features
@@ -127,6 +129,24 @@ def qrs(inputs: Inputs) -> Iterator[Race]:
     }
     for peer, theirs in peers.items():
         yield Race("beats of 30 minutes", lambda: detect_beats(lead, FS), peer, theirs, compare)
+
+
+def _analysis(inputs: Inputs) -> Iterator[Race]:
+    import neurokit2 as nk
+
+    def compare(ours: Analysis, theirs: tuple[pd.DataFrame, dict[str, Any]]) -> str:
+        theirs_s = theirs[1]["ECG_R_Peaks"] / FS
+        if (shared := count_matches(ours.time_s, theirs_s)) < 0.9 * len(theirs_s):
+            raise EcgError("they share fewer than nine beats in ten.")
+        return f"we also mark {shared / len(theirs_s):.1%} of its beats"
+
+    yield Race(
+        "beats, quality, HRV, classes and rhythm of 30 minutes",
+        lambda: analyse(inputs.lead_mv, FS),
+        "NeuroKit2's ecg_process",
+        lambda: nk.ecg_process(inputs.lead_mv, round(FS)),
+        compare,
+    )
 
 
 def challenge(_: Inputs) -> Iterator[Race]:

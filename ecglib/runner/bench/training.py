@@ -50,11 +50,10 @@ def training(_: Inputs) -> Iterator[Race]:
 
 def _race(chapter: str, network: Network) -> Race:
     keras.utils.set_random_seed(0)
-    ours, rng = network.build(), np.random.default_rng(0)
+    ours = network.build()
     stock = keras.models.clone_model(ours, clone_function=_stock_layer)
     stock.set_weights(ours.get_weights())
-    x = rng.normal(size=(network.samples, *ours.input_shape[1:])).astype(np.float32)
-    y = np.eye(ours.output_shape[1], dtype=np.float32)[rng.integers(4, size=len(x))]
+    x, y = _random_rows(ours, network.samples)
     untrained = [model.predict_on_batch(x[:2]) for model in (ours, stock)]
     for model in (ours, stock):
         model.compile("adam", network.loss)
@@ -70,7 +69,13 @@ def _race(chapter: str, network: Network) -> Race:
         )
 
     work = f"{chapter}: {len(x):,} random samples"
-    return Race(work, lambda: fit(ours), "stock layers", lambda: fit(stock), compare)
+    return Race(work, lambda: fit(ours), "stock layers on JAX", lambda: fit(stock), compare)
+
+
+def _random_rows(model: keras.Model, count: int) -> tuple[np.ndarray, np.ndarray]:
+    rng = np.random.default_rng(0)
+    x = rng.normal(size=(count, *model.input_shape[1:])).astype(np.float32)
+    return x, np.eye(model.output_shape[1], dtype=np.float32)[rng.integers(4, size=count)]
 
 
 def _stock_layer(layer: layers.Layer) -> layers.Layer:

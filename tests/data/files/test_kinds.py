@@ -87,7 +87,13 @@ def test_a_number_counts_the_signals_and_failing_that_the_columns(ecg_mv, saved)
 
 @pytest.mark.parametrize(
     ("row", "between"),
-    [('{},70,"{}"', ","), ("{},70,{}", ","), ("{};70;{}", " "), ("{}\t[{}]\t70", ", ")],
+    [
+        ('{},70,"{}"', ","),
+        ("{},70,{}", ","),
+        ("{};70;{}", " "),
+        ("{}\t[{}]\t70", ", "),
+        ('{},"{}",70', "\n"),
+    ],
 )
 def test_several_intervals_in_a_row(row, between, rr_ms, saved):
     second = (np.cumsum(rr_ms) // 1000).astype(int)

@@ -13,6 +13,7 @@ from ecglib.data.files.decoding import kind_of, plain, to_seconds
 from ecglib.data.files.recording import Recording
 
 _LIST = re.compile(r"[\[( ]*\d{3,4}(?:\.\d+)?(?:[,;|/ ]+\d{3,4}(?:\.\d+)?)*[,;|\]) ]*", re.ASCII)
+_RUNS_ON = re.compile(r' *\d{3,4}(?:\.\d+)? *(?:".*)?', re.ASCII)
 _MOST_BYTES = 200 * 10**6
 _MOST_IN_A_ROW = 9
 
@@ -37,9 +38,22 @@ def read(request: Request) -> Recording:
 
 
 def _rows(lines: Iterable[str], separator: str) -> Iterator[list[str]]:
-    for line in lines:  # one at a time, so that a stray quote spoils only its own row
-        if line := line.replace("\0", "").strip("\r\n")[:1000]:
+    for line in _whole(lines):  # one at a time, so that a stray quote spoils only its own row
+        if line:
             yield next(csv.reader([line], delimiter=separator, skipinitialspace=True))
+
+
+def _whole(lines: Iterable[str]) -> Iterator[str]:
+    """The lines, with a quoted cell that has an interval on each of its lines put back together."""
+    held = ""
+    for line in lines:
+        line = line.replace("\0", "").strip("\r\n")
+        if held.count('"') % 2 and _RUNS_ON.fullmatch(line):
+            line = f"{held} {line}"
+        else:
+            yield held
+        held = line[:1000]
+    yield held
 
 
 def _intervals(row: list[str], column: int, is_last: bool) -> list[float]:
@@ -49,6 +63,7 @@ def _intervals(row: list[str], column: int, is_last: bool) -> list[float]:
 
 def _layout(lines: list[str]) -> tuple[str, int, bool] | None:
     """The separator, the column of intervals, and whether they may run on into further cells."""
+    lines = list(filter(None, _whole(lines)))
     separator = next((s for s in "\t;," if sum(s in line for line in lines) > len(lines) / 2), " ")
     rows = [row for row in _rows(lines, separator) if any(map(str.isdigit, row[0]))]
     if len(rows) < 10:
