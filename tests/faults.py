@@ -111,7 +111,7 @@ BY_CHAPTER = {
         ("a little less dropout", SALLEM + "network.py", "= 0.3, 0.001, 5", "= 0.25, 0.001, 5"),
     ],
     "hand_held": [
-        ("a filter's band", CLIFFORD + "excerpts.py", "= (0.7, 40)", "= (0.7, 35)"),
+        ("a narrower band", CLIFFORD + "excerpts.py", "= (0.7, 40)", "= (0.7, 35)"),
         ("a learning rate a quarter lower", CLIFFORD + "our_network.py", "(0.004,", "(0.003,"),
     ],
 }
