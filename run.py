@@ -2,7 +2,7 @@
 
 python run.py build         run the book and render it to _build/html
 python run.py lab           open it in JupyterLab
-python run.py test [--all]  linter, type checker, tests, then ``ecgbook check``
+python run.py test [--all]  linter, type checker, tests and ``ecgbook check``
 python run.py --help        every other command
 """
 
@@ -18,6 +18,7 @@ import signal
 import subprocess
 import sys
 import sysconfig
+import tempfile
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent
@@ -30,13 +31,18 @@ INTERRUPTED = (130, -signal.SIGINT)  # the statuses of a program stopped by Ctrl
 
 
 def call(*command: object, cwd: Path | None = None) -> int:
-    """Run a program to its end. Ctrl-C reaches it too, so it is left to say its last words."""
+    """Run a program to its end."""
     with subprocess.Popen([str(part) for part in command], cwd=cwd) as process:
-        handler = signal.signal(signal.SIGINT, signal.SIG_IGN)
-        try:
-            return process.wait()
-        finally:
-            signal.signal(signal.SIGINT, handler)
+        return wait_for(process)
+
+
+def wait_for(process: subprocess.Popen[bytes]) -> int:
+    """Its status. Ctrl-C reaches the program too, so it is left to say its last words."""
+    handler = signal.signal(signal.SIGINT, signal.SIG_IGN)
+    try:
+        return process.wait()
+    finally:
+        signal.signal(signal.SIGINT, handler)
 
 
 def obstacle() -> str:
@@ -130,22 +136,30 @@ def test(arguments: list[str]) -> int:
     mirror = os.environ.get("ECGLIB_MIRROR", "").strip().lower()
     if not mirror or "physionet.org" in mirror:
         os.environ["ECGLIB_OFFLINE"] = "1"  # tests never contact PhysioNet
-    steps = [
-        ["ruff", "check"],
-        ["ruff", "format", "--check"],
-        ["mypy"],
-        ["pytest"] if everything else ["pytest", "-m", "not extra"],
-        ["ecglib.runner.cli", "check"],
-    ]
-    failed = []
-    for step in steps:
-        name = " ".join(step).replace("ecglib.runner.cli", "ecgbook")
-        print(f"\n== {name}", flush=True)
-        status = call(PYTHON, "-m", *step, cwd=ROOT)
-        if status in INTERRUPTED:
-            return 130
-        if status:
-            failed.append(name)
+    tests = ["pytest", "-n", "logical", "--maxprocesses", "4", "--dist", "loadfile"]
+    steps = {
+        "ruff check": ["ruff", "check"],
+        "ruff format": ["ruff", "format", "--check"],
+        "mypy": ["mypy"],
+        "pytest": tests if everything else [*tests, "-m", "not extra"],
+    }
+    statuses = {}
+    # The notebooks run meanwhile, since neither they nor the tests keep every core busy.
+    check = [str(PYTHON), "-m", "ecglib.runner.cli", "check"]
+    with tempfile.TemporaryFile() as log:
+        with subprocess.Popen(check, cwd=ROOT, stdout=log, stderr=log) as checking:
+            for name, step in steps.items():
+                print(f"\n== {name}", flush=True)
+                statuses[name] = call(PYTHON, "-m", *step, cwd=ROOT)
+                if statuses[name] in INTERRUPTED:
+                    return 130
+            print("\n== ecgbook check, whose verdicts come together at its end", flush=True)
+            statuses["ecgbook check"] = wait_for(checking)
+        log.seek(0)
+        shutil.copyfileobj(log, sys.stdout.buffer)
+    if statuses["ecgbook check"] in INTERRUPTED:
+        return 130
+    failed = [name for name, status in statuses.items() if status]
     print(f"\nFailed: {', '.join(failed)}" if failed else "\nEverything passed.")
     return 1 if failed else 0
 
