@@ -43,7 +43,11 @@ def classified(
     # Beats are compared across a fault, so that a few noisy seconds do not leave too few.
     middles = groupby(parts.stretches, lambda s: (s.start + s.end) / 2 / fs // BLOCK_S)
     classes = np.concatenate(in_threads(of_block, [list(group) for _, group in middles]))
-    return time_s[classes != FALSE], classes[classes != FALSE]
+    time_s, classes = time_s[classes != FALSE], classes[classes != FALSE]
+    for span_s in parts.fast_waves_s:  # the model knows no such waves, and may call them N
+        inside = classes[slice(*np.searchsorted(time_s, span_s))]
+        inside[inside != "V"] = SPOILT
+    return time_s, classes
 
 
 def intervals(time_s: np.ndarray, faults_s: np.ndarray, pauses_s: np.ndarray) -> np.ndarray:

@@ -19,6 +19,7 @@ _ALIKE = 0.8
 _SMALL_BEAT = 0.93  # a wave that is this like the usual complex is one, however small
 _WAVE_S, _WAVE_HZ = 2, (2.5, 8)
 _PUREST = 0.8  # of the power lies at one pace in flutter; beats and movement spread theirs
+_PURE_ENOUGH = 0.45  # to carry on a run that has been that pure, as flutter waxes and wanes
 _JOIN_S = 2
 
 
@@ -68,9 +69,11 @@ def fast_waves(broad: np.ndarray, fs: float, height: float) -> np.ndarray:
     top = power.argmax(axis=1)[:, np.newaxis]
     at_top = np.take_along_axis(power, (top + np.arange(-1, 2)).clip(0, power.shape[1] - 1), 1)
     paced = (top[:, 0] >= _WAVE_HZ[0] * _WAVE_S) & (top[:, 0] <= _WAVE_HZ[1] * _WAVE_S)
-    pure = at_top.sum(axis=1) > _PUREST * power.sum(axis=1)
-    large = pieces.std(axis=1) > 0.12 * height
-    return runs(paced & pure & large, 1) * (length // 2) / fs + np.array([0, _WAVE_S / 2])
+    purity = at_top.sum(axis=1) / (power.sum(axis=1) + 1e-30)
+    waving = paced & (pieces.std(axis=1) > 0.12 * height)
+    spans = runs(waving & (purity > _PURE_ENOUGH))
+    sure = np.array([len(runs(purity[a:b] > _PUREST, 1)) > 0 for a, b in spans], bool)
+    return spans[sure] * (length // 2) / fs + np.array([0, _WAVE_S / 2])
 
 
 def joined(spans_s: np.ndarray) -> np.ndarray:

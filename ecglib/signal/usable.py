@@ -113,6 +113,8 @@ def _of_block(signal: np.ndarray, fs: float, offset: int) -> Survey:
     height = np.median(np.ptp(waves, axis=1)) if len(waves) else np.inf
     fast_s = moments.fast_waves(band_pass(even, FS, *_WAVE_BAND_HZ), FS, height)
     faults = {"noisy": edges[runs(~clear)]}
+    windows = np.searchsorted(edges_s[1:-1], pauses_s)
+    pauses_s = pauses_s[np.array([clear[a : b + 1].all() for a, b in windows], bool)]
     return Survey(good, faults, False, offset / fs + pauses_s, offset / fs + fast_s)
 
 

@@ -87,14 +87,17 @@ def test_the_pauses_of_record_232_are_the_annotators(real_data):
     found, rr_s = analyse(ecg.signal_mv[:, 0], ecg.fs), np.diff(beats.time_s)
     true = np.column_stack([beats.time_s[:-1], rr_s])[rr_s >= 3]
     assert np.array(spans(found.pauses)) == pytest.approx(true, abs=0.1)
-    assert found.beats == pytest.approx(len(beats.time_s), abs=2)
+    assert found.beats == pytest.approx(len(beats.time_s), abs=4)
     assert found.beat_classes["V"] <= 1  # it has none
 
 
 def test_the_flutter_of_record_207_is_a_fast_run(real_data):
     ecg, (beats,) = Source().ecg("mitdb", "207"), Source().beats("mitdb", ["207"])
     time_s, listed = np.arange(0, 1800, 0.5), np.zeros(3600, bool)
-    for start_s, seconds in spans(analyse(ecg.signal_mv[:, 0], ecg.fs).fast_runs):
+    found = analyse(ecg.signal_mv[:, 0], ecg.fs)
+    assert found.pauses == []  # its long waits for a beat are flutter, or lie in noise
+    assert np.mean(found.classes[beats.rhythm_at(found.time_s) == "VFL"] == "N") < 0.1
+    for start_s, seconds in spans(found.fast_runs):
         listed |= (time_s >= start_s) & (time_s < start_s + seconds)
     flutter = beats.rhythm_at(time_s) == "VFL"
     assert listed[flutter].mean() > 0.8

@@ -25,11 +25,18 @@ def classify(stored: dict[str, Any], found: Found, af_chance: np.ndarray) -> np.
         return np.full(len(found), SPOILT)
     marks = mark_features(found.strip)
     false, sound, _ = dense.probabilities(stored["gate"], marks).T
-    said = np.where(false > _SURELY_FALSE, FALSE, SPOILT)
+    said = np.where((false > _SURELY_FALSE) | _faint(marks), FALSE, SPOILT)
     if (true := said != FALSE).sum() >= FEWEST_BEATS:
         chances = class_chances(stored, found[true].strip, af_chance[true], marks[true])
         said[true] = np.where(sound[true] > 0.5, likeliest(chances), SPOILT)
     return said
+
+
+def _faint(marks: pd.DataFrame) -> np.ndarray:
+    """Small, shapeless marks among clear beats. A detector makes them while it waits for a beat."""
+    steepness = np.exp(marks["mark.steepness"] - marks["mark.usual_steepness"])
+    stands_out = (marks["mark.likeness"] < 0.7) & (marks["mark.nearby_likeness"] > 0.9)
+    return ((steepness < 0.4) & stands_out & (marks["mark.twin"] > -1.2)).to_numpy()
 
 
 def class_chances(
