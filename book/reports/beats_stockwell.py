@@ -900,12 +900,11 @@ say(
 )
 
 # %% [markdown]
-# ### A database that played no part
+# ### Another database
 #
 # DS2 cannot say whether the parts for record 232 help anyone else with such a rhythm. The
-# [supraventricular database](../manual/references.md#data), `svdb`, is rich in S beats, and nothing
-# here
-# was fitted, chosen or designed on it. We have 52 of its 78 records. They are sampled at 128 Hz,
+# [supraventricular database](../manual/references.md#data), `svdb`, is rich in S beats, and none of
+# the models above was fitted, chosen or designed on it. We have 52 of its 78 records. They are sampled at 128 Hz,
 # and their leads have no names, so we take the first. The models learn from all of DS1.
 
 # %%
@@ -974,7 +973,7 @@ say(
 #
 # 1. The detector marks the beats, and stretches of noise are left out.
 # 2. A *gate* asks of each mark whether it is sound, spoilt by noise, or no beat at all. A spoilt
-#    beat gets `?`, and never V.
+#    beat gets `?`, and never V. A faint mark among clear beats is dropped.
 # 3. Three small networks and a forest vote on the class. They see the features above, and also
 #    how the run of fast beats around a beat began and ended. A beat then shares its doubt about V
 #    with the beats that look like it.
@@ -1154,6 +1153,7 @@ show_table(
 # | The model without the parts for 232 | our scores on DS2 in view, as a check on them | once on each |
 # | The simple baseline | 32 settings on DS1, after a plainer one had scored poorly on DS2 | once on each |
 # | The score over people | our scores on DS2 in view | – |
+# | The chain that ships, and our best | about fifteen variants, chosen by folds of `svdb` and DS1, so its scores on `svdb` flatter it. The made-up fast runs came from studying record 865. The earlier models' errors in DS2 were known, and the rules for pauses and for faint marks were set with record 232 in view | once on DS2 and on the hand-held test part, after a trial of the code on an eighth of their records |
 
 # %% [markdown]
 # ## Assumptions and departures
@@ -1174,7 +1174,7 @@ show_table(
 # | SGD | a rate of 0.001 | batches of 32; momentum 0.9, but none in `paper` |
 # | Stopping early | possible above 98% | always, which ended the stored networks within a few epochs |
 # | The stopping rule watches | validation beats, not described | up to 1,024 beats: of four DS1 people, who are then not trained on, or on mixed beats of a twentieth of the training part |
-# | R peaks | from the annotations | the same, for our models too. A detector's mistakes would lower every score |
+# | R peaks | from the annotations | the same, for our models too; only the chain that ships finds its own |
 # | Timing, for our models | no such models | they see the whole record, later beats included, so they suit a review and not a live monitor |
 
 # %% jupyter={"source_hidden": true} tags=["remove-input"]

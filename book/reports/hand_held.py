@@ -25,7 +25,13 @@
 # %% [markdown]
 # ## Findings
 #
-# FINDINGS
+# - **What does best?** Features and a small network do about equally well, and their mean does a
+#   little better. Most of its mistakes confuse a normal rhythm with "other".
+# - **Does it hold for a new person?** The database names nobody, so we cannot be sure. Leaving out
+#   the likeliest repeats hardly moves the score, and the model finds most AF in the people of a
+#   Holter database, on either lead.
+# - **Can its probabilities be believed?** On this device, yes. A model that learned from Holter
+#   records ranks these recordings nearly as well, but its probabilities are too low.
 
 # %% tags=["parameters"]
 profile = "quick"
@@ -42,7 +48,7 @@ import pandas as pd
 from ecglib.data.cohorts import HAND_HELD_QUICK, HAND_HELD_TEST, HAND_HELD_TRAIN, MITDB
 from ecglib.data.hand_held import FS, load_hand_held
 from ecglib.data.rhythm_classes import CLASSES
-from ecglib.notebook import show, show_table, start
+from ecglib.notebook import say, show, show_table, start
 from ecglib.papers.clifford import plots
 from ecglib.plots import scores as score_plots
 
@@ -238,7 +244,15 @@ show(
     alt="Normal and AF are mostly right; other rhythms and noisy recordings are often called normal",
     recorded=True,
 )
-# TEST FINDINGS
+say(
+    f"**Our best scores {reference['best.f1']:.2f}, and its F1 for AF is "
+    f"{reference['best.af_f1']:.2f}.** Its lead over the trees is small, and that over the "
+    "networks could be chance. Every model is a little lower here than in cross-validation, but "
+    f"a test with {np.sum(truth == 'af')} AF recordings is rough. The AF that it misses is "
+    "mostly called other, and rarely normal.\n\n"
+    "The Challenge's four winners had 0.83. That was on its hidden test set, after learning "
+    "from more recordings. So the two figures are of a kind, and we claim no rank."
+)
 
 # %% [markdown]
 # ## Does it hold for a new person?
@@ -283,7 +297,17 @@ run.table(
     },
     "Shares of the test part, and scores on parts of it.",
 )
-# REPEAT FINDINGS
+say(
+    "**We find little sign of repeats, but our search is blunt.** Only "
+    f"{reference['repeats.finds_itself'].value:.0%} of the halves find their own other half, and "
+    "a recording from another day would be harder to find. Without the suspects the score is "
+    f"{reference['best.no_suspects.f1'].value:.3f}, against {reference['best.f1'].value:.3f}. "
+    f"Of the test recordings, {reference['repeats.copied'].value:.0f} began with the very "
+    "samples of a training recording.\n\n"
+    "The half that is furthest from any training recording scores "
+    f"{reference['best.far_half.f1']:.2f}. That may be the price of a new person. But noise and "
+    "unusual beats also put a recording far from all others, and make it harder for any model."
+)
 
 # %% [markdown]
 # ## What ships
@@ -348,7 +372,12 @@ show(
     alt="What ships follows the diagonal; the Holter forest lies above it, so its probabilities are too low",
     recorded=True,
 )
-# SHIP FINDINGS
+say(
+    f"**What ships raises an alarm for {reference['shipped.alarm.sensitivity']:.2f} of the AF, "
+    f"where the Holter forest does for {reference['forest.alarm.sensitivity']:.2f}.** It "
+    "learned from this device, and its probabilities need no mending. A half is a strict threshold "
+    "for a rare rhythm: false alarms are few, and more than a quarter of the AF gets none."
+)
 
 # %% [markdown]
 # ### Back on a Holter recorder
@@ -396,7 +425,15 @@ run.grid(
     alarms | {"AUC": "auc"},
     "Alarms for AF in the half minutes of mitdb.",
 )
-# HOLTER FINDINGS
+say(
+    "**The move in this direction costs little.** In new people's first lead, our sensitivity "
+    f"less the forest's is {reference['shipped.first_lead.lead.sensitivity']:+.2f}. In the second "
+    f"lead it is {reference['shipped.second_lead.lead.sensitivity']:+.2f}. The price is more false "
+    "alarms: the specificity differs by "
+    f"{reference['shipped.first_lead.lead.specificity']:+.3f} and "
+    f"{reference['shipped.second_lead.lead.specificity']:+.3f}. Few of these people have AF, so "
+    "the sensitivities are rough."
+)
 
 # %% [markdown]
 # ## How often the tests were seen

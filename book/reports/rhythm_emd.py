@@ -1056,7 +1056,7 @@ run.table(
 # |---|---|---|
 # | Our first wiring | the usual definitions, before any score | once |
 # | The list of readings | the first wiring's failure on all 48 records in view, which favours the rules | once, with the choice made inside the folds; it was not changed afterwards |
-# | The beat detector | about a dozen settings on DS1 | on the other records twice: before and after a last change, which mended a fault seen in record 108 of DS1 |
+# | The beat detector | about a dozen settings on DS1 | on the other records three times: as first designed, after mending a fault seen in record 108 of DS1, and with faster filters |
 # | The paper's forecasts | nothing to design | on all records; the normal ones were then also scored apart, as the paper's method asks |
 # | The forest and its features | no score; no others were tried | once |
 # | The forest's rule for "abnormal" | the low sensitivity of its likeliest rhythm in view, which favours us | once; no other threshold was tried |
