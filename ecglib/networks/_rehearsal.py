@@ -12,7 +12,7 @@ SIZES = {
     "VggEcg": {"epochs": 3, "width": 16},
     "ImageNetwork": {"epochs": 3, "width": 4},
     "CropNetwork": {"epochs": 3, "width": 4},
-    "RhythmNetwork": {"epochs": 3, "width": 2},
+    "RhythmNetwork": {"epochs": 2, "width": 2},
 }
 
 

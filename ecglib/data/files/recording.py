@@ -115,7 +115,9 @@ def choose_lead(
         if (clearest := max(shown.values())) > 2 * shown[chosen]:
             chosen, why = next(n for n in rivals if 2 * shown[n] >= clearest), "it has heartbeats"
     if len(names) > 1:
-        notes.append(f"Of {choices}, {names[chosen]} is used, as {why}; --lead picks another.")
+        notes.append(
+            f"The channels are {choices}. {names[chosen]} is used, as {why}; --lead picks another."
+        )
     return chosen
 
 
