@@ -34,7 +34,8 @@
 #   be in their image.
 # - **What does better?** Comparing each beat with its own recording. For S beats a linear model on
 #   such comparisons does as well as our forests, with more false alarms. Parts of ours were
-#   designed with record 232 in mind.
+#   designed with record 232 in mind. [The model that ships](#the-model-that-ships) learns from more
+#   people and from noise, and is scored with its own beat detector.
 
 # %% tags=["parameters"]
 profile = "quick"
@@ -1085,7 +1086,17 @@ run.table(
     },
     "Shares, in the test part of the hand-held recordings.",
 )
-# CHAIN FINDINGS
+say(
+    "**The chain finds most V beats in either lead, and fewer S beats.** In the first lead of "
+    f"`svdb` its F1 is {reference['shipped.svdb.v_f1']:.2f} for V and "
+    f"{reference['shipped.svdb.s_f1']:.2f} for S. Most of the S beats that it misses there are "
+    "called N, and a few people have many of them. DS2's F1 for S again rests on record 232.\n\n"
+    f"Of normal hand-held recordings, {reference['shipped.hand_held.normal_with_v'].value:.1%} "
+    "get a V beat. The price is that "
+    f"{reference['shipped.hand_held.normal_unsure'].value:.1%} of their beats get `?`. In `svdb`, "
+    f"that hides {reference['shipped.svdb.v_unsure'].value:.1%} of the V beats. The hand-held "
+    "recordings have no labels on their beats, so we cannot say how many it hides in them."
+)
 
 # %% [markdown]
 # Other work scores DS2 with the annotated beats and both leads. To stand beside it, we give the
@@ -1113,7 +1124,15 @@ run.grid(
     measures,
     "The annotated beats of DS2, in two leads.",
 )
-# BEST FINDINGS
+say(
+    "**More people help with S beats, but leave most of the problem.** Without record 232, F1 "
+    f"is {reference['best.ds2.s_f1_without_232']:.2f}, a gain of "
+    f"{reference['best.lead.s_f1_without_232']:+.2f}. The gain over people, "
+    f"{reference['best.lead.s_f1_by_person']:+.2f}, could be chance, and F1 for V changes by "
+    f"{reference['best.lead.v_f1']:+.2f}. **It loses the F beats**, which are rare in `svdb`: it finds "
+    f"{reference['best.ds2.f_sensitivity'].value:.2f} of them, where the model from DS1 "
+    f"finds {reference['two_leads.ds2.f_sensitivity'].value:.2f}."
+)
 
 # %% [markdown]
 # ## Beside other work
