@@ -436,6 +436,9 @@ say(
 )
 
 # %% [markdown]
+# Most of the AF that it misses in the first lead is in record 221, which also has many ventricular
+# beats. There the model is torn between AF and other.
+#
 # ## How often the tests were seen
 #
 # `quick` runs and the second lesson score a quarter of the test part again, and nothing is chosen

@@ -52,7 +52,8 @@ def test_no_model_has_met_the_people_of_its_card():
     assert sum("/" in person for person in chain) == 73
     assert not set(cohorts.HAND_HELD_TRAIN) & set(cohorts.HAND_HELD_TEST)
     assert {person.split("/")[0] for person in trained("rhythm_emd")["people"]} == {"mitdb"}
-    assert not any(re.search("nsrdb|chfdb", p) for p in trained("heart_failure_rr")["people"])
+    details = recorded("heart_failure_rr")["details"]
+    assert not set(details["people"]["person"]) & set(details["external.people"]["person"])
 
 
 def test_the_beats_card_follows_from_its_counts():

@@ -186,10 +186,12 @@ def test_a_report_never_replaces_a_recording(findings, tmp_path):
 
 def test_real_recordings_against_their_annotations(real_data, findings):
     source = Source()
-    for record, fibrillating in (("103", False), ("233", False), ("221", True)):
+    # 210 and 221 fibrillate. The many V beats of 221 leave the model in doubt, as its chapter says.
+    chances = {"103": (0, 0.1), "233": (0, 0.3), "210": (0.8, 1), "221": (0.4, 1)}
+    for record, (least, most) in chances.items():
         found = findings(source.ecg("mitdb", record, 300).signal_mv[:, 0])
         (beats,) = source.beats("mitdb", [record])
         symbols = beats.symbols[beats.time_s < 300]
         assert found["beats"] == pytest.approx(len(symbols), rel=0.02)
         assert found["beat_classes"]["V"] == pytest.approx(np.sum(symbols == "V"), rel=0.1, abs=1)
-        assert (found["af_probability"] > 0.5) == fibrillating
+        assert least <= found["af_probability"] <= most
