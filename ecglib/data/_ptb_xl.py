@@ -11,7 +11,6 @@ import pandas as pd
 
 from ecglib.data.cache import fetch
 from ecglib.data.cohorts import PATIENTS
-from ecglib.data.leads import LEADS
 from ecglib.data.twelve_leads import TwelveLeads, _leads_of
 from ecglib.data.wfdb_files import Header, SignalLine
 from ecglib.errors import DataError
@@ -68,6 +67,7 @@ STATEMENTS = {
     "74390002": "WPW",
 }
 AXES = {"39732003": "LAD ALAD", "47665007": "RAD ARAD", "251200008": "AXL AXR SAG"}
+_IN_FILE = ("I", "II", "III", "AVR", "AVL", "AVF", "V1", "V2", "V3", "V4", "V5", "V6")
 
 
 def challenge_codes(statements: set[str], axis: str) -> tuple[str, ...]:
@@ -92,7 +92,7 @@ def records_named(names: list[str]) -> pd.DataFrame:
 
 def read_signal(path: Path) -> TwelveLeads:
     """The record in this file. Its header would say what all do, so it need not be downloaded."""
-    lines = tuple(SignalLine(path.name, "16", 1, 0, 0, 1000.0, 0, "mV", lead) for lead in LEADS)
+    lines = tuple(SignalLine(path.name, "16", 1, 0, 0, 1000.0, 0, "mV", lead) for lead in _IN_FILE)
     return _leads_of(Header(path, 100.0, 1000, lines, ()))
 
 

@@ -20,7 +20,7 @@ FILES = {
     "challenge-2020": ["E00001.hea", "E00001.mat"],
     "ptb-xl": ["ptbxl_database.csv", "00001_lr.hea", "00001_lr.dat"],
 }
-COUNTS = np.random.default_rng(0).integers(-900, 900, (200, 12)).astype("int16")
+COUNTS = np.random.default_rng(0).integers(-900, 900, (1000, 12)).astype("int16")
 TABLE = "ecg_id,patient_id,scp_codes,heart_axis,filename_lr\n1,15709,{'SR': 0.0},,00001_lr\n"
 
 
@@ -31,7 +31,7 @@ def identify(mirror, list_checksums, tmp_path, monkeypatch):
     (own := mirror / "ptb-xl" / "1.0.1").mkdir(parents=True)
     scipy.io.savemat(challenge / "E00001.mat", {"val": COUNTS.T}, format="4")
     lines = [f"E00001.mat 16x1+24 1000.0(0)/mV 16 0 0 0 0 {lead}" for lead in LEADS]
-    header = ["E00001 12 500 200", *lines, "# Age: 60", "# Dx: 426783006,39732003"]
+    header = ["E00001 12 500 1000", *lines, "# Age: 60", "# Dx: 426783006,39732003"]
     (challenge / "E00001.hea").write_text("\n".join(header))
     layout = {"fmt": ["16"] * 12, "adc_gain": [1000] * 12, "baseline": [0] * 12}
     wfdb.wrsamp("00001_lr", 100, ["mV"] * 12, list(LEADS), COUNTS / 1000, write_dir=own, **layout)
@@ -54,7 +54,7 @@ def identify(mirror, list_checksums, tmp_path, monkeypatch):
 
 SPELLINGS = [
     ("E00001.hea", rb"16x1\+24 1000.0\(0\)/mV", b"16+24 1000/mV"),
-    ("E00001.hea", rb"500 200", b"500 200 05-Feb-2020 11:39:16"),
+    ("E00001.hea", rb"500 1000", b"500 1000 05-Feb-2020 11:39:16"),
     ("E00001.hea", rb"# Dx: 426783006,39732003", b"#Dx: 39732003,426783006"),
     ("E00001.hea", rb"\n", b"\r\n"),
     ("00001_lr.hea", rb"aV", b"AV"),
