@@ -45,7 +45,8 @@ def classified(
     classes = np.concatenate(in_threads(of_block, [list(group) for _, group in middles]))
     time_s, classes = time_s[classes != FALSE], classes[classes != FALSE]
     for span_s in parts.fast_waves_s:  # the model knows no such waves, and may call them N
-        inside = classes[slice(*np.searchsorted(time_s, span_s))]
+        first, end = np.searchsorted(time_s, np.asarray(span_s))
+        inside = classes[first:end]
         inside[inside != "V"] = SPOILT
     return time_s, classes
 

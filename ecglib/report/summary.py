@@ -232,7 +232,7 @@ class Analysis:
 
     @property
     def rhythm_class(self) -> str | None:
-        """The commonest class of the same windows: "normal", "af", "other" or "noisy"."""
+        """Which of "normal", "af", "other" and "noisy" is commonest in the same windows."""
         counts = Counter(window.rhythm_class for window in self._readable)
         return max(("af", "other", "normal", "noisy"), key=counts.__getitem__) if counts else None
 

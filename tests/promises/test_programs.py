@@ -82,4 +82,12 @@ def test_run_py_still_has_its_test_command(checkout, python):
 
 def test_a_report_has_every_released_key(promised, surface):
     today = surface.report_keys()
-    assert [key for key, kind in promised["report"].items() if today.get(key) != kind] == []
+
+    def kept(key, kind):
+        if kind == "NoneType":  # a question that a file got no answer to may now have one
+            return key in today
+        if "/not_run/" in key and key.replace("/not_run/", "/models/") in today:
+            return True  # the model now runs on this file, and so needs no excuse
+        return today.get(key) == kind
+
+    assert [key for key, kind in promised["report"].items() if not kept(key, kind)] == []
