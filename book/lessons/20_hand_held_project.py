@@ -54,7 +54,7 @@ lesson = start_lesson("hand_held_project", data, seed)
 # %%
 train = load_hand_held(lesson.source, HAND_HELD_QUICK["train"])
 examples = {name: train.signals_mv[np.argmax(train.labels == name)] for name in CLASSES}
-figure = ecg.traces(examples, FS, 5, 10)
+figure = ecg.traces(examples, FS, 8, 10)
 show(figure, "Ten seconds of each class.", alt="Four traces; the last is mostly noise")
 print({name: int(np.sum(train.labels == name)) for name in CLASSES})
 

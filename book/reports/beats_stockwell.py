@@ -744,7 +744,8 @@ run.grid(
 say(
     "In the recorded run, shape helps both classes, and the later steps each add a little for "
     "S. The winner is the last candidate. The features were designed on these same people, so "
-    "this table flatters the later rows."
+    "this table flatters the later rows. `quick` chooses on few beats. If its winner has no "
+    "made-up rows, it misses the S beats of record 232 below."
 )
 
 # %% [markdown]

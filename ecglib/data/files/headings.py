@@ -51,9 +51,9 @@ def channels_of(table: Table) -> list[Channel]:
         if any(re.fullmatch(rf"[(\[]?({_UNIT})[)\]]?", cell, re.I) for cell in cells) and all(
             len(cell) < 16 and not looks_like_ecg(cell) for cell in cells
         ):
-            units = [unit or cell.strip("()[]") for unit, cell in zip(units, cells, strict=True)]
+            units = [unit or cell.strip("()[]-") for unit, cell in zip(units, cells, strict=True)]
             names = [cell if _is_heading(cell) else "" for cell in cells]
-        elif any(map(_is_heading, cells)):
+        elif any(map(_is_heading, cells)) and not _is_padded_title(cells, table):
             # A line with fewer cells than the table may as well be a title, and name a person.
             whole = len(table.cells(line)) >= width
             names = [_without_names(cell, is_doubtful=not whole) for cell in cells]
@@ -101,6 +101,12 @@ def _heading_cells(table: Table, line: str, width: int) -> list[str]:
         cells.insert(0, "")  # R writes no heading over its row numbers
     cells += [""] * (table.kinds[len(cells) :].count("empty"))
     return cells if len(cells) == width else [""] * width
+
+
+def _is_padded_title(cells: list[str], table: Table) -> bool:
+    """A spreadsheet saves a title with an empty cell for each further column."""
+    alone = not any(cells[1:]) and "number" in table.kinds[1:]
+    return alone and _without_names(cells[0], is_doubtful=True) != cells[0]
 
 
 def _without_names(text: str, is_doubtful: bool = False) -> str:

@@ -138,6 +138,13 @@ def test_one_bad_packet_does_not_condemn_a_log(ecg_mv, saved):
         read_recording(saved("timestamp [ms];ecg [mV]", *rows[:1900], *rows[:1900]))
 
 
+def test_a_dash_in_a_row_of_units_leaves_the_unit_in_the_heading(ecg_mv, saved):
+    rows = (f"{n / 0.36:.3f};{1000 * mv:.0f}" for n, mv in enumerate(ecg_mv))
+    found = read_recording(saved("time;ecg [uV]", "ms;-", *rows))
+    assert found.calibrated
+    assert np.allclose(found.signal_mv, ecg_mv)
+
+
 def test_a_counter_that_starts_again_is_no_signal_and_shows_lost_rows(ecg_mv, saved):
     rows = [f"{n % 256}\t{mv}" for n, mv in enumerate(ecg_mv) if not 500 <= n < 600]
     signal = read_recording(saved(*rows), 360).signal_mv
@@ -149,7 +156,9 @@ def test_a_counter_that_starts_again_is_no_signal_and_shows_lost_rows(ecg_mv, sa
     "title",
     [
         "ECG of Ada Example 1980-01-01",
+        "ECG of Ada Example 1980-01-01,",
         "ada example ecg",
+        "ada example ecg,",
         "Example, ECG of Ada",
         "time,Ada Example ECG",
         "t,Ada's ECG",
