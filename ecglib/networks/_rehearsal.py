@@ -6,9 +6,9 @@ from ecglib.data.source import Source
 from ecglib.networks._recipes import RECIPES
 
 # So few steps that rounding has no time to grow, and yet enough, and wide enough, for the loss to
-# fall. That comes sooner with batch normalisation.
+# fall. Over eight epochs, rounding alone moves the RR network's loss by up to 0.004.
 SIZES = {
-    "RRNetwork": {"epochs": 8, "width": 16},
+    "RRNetwork": {"epochs": 3, "width": 16},
     "VggEcg": {"epochs": 3, "width": 16},
     "ImageNetwork": {"epochs": 3, "width": 4},
     "CropNetwork": {"epochs": 3, "width": 4},
