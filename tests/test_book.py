@@ -335,7 +335,7 @@ def test_heart_failure_rr_runs_at_the_papers_width():
 def test_beats_stockwell_runs_at_the_papers_width_with_incart():
     short = {"epochs_mixed": 1, "epochs_ds2": 1, "mixed_folds_run": 1, "minutes": 3}
     short |= {"beat_step": 80, "search_beats": 10, "generations": 1, "ds1_folds": 2, "trees": 5}
-    short |= {"full_step": 7, "fewest_s": 1, "svdb_step": 11}
+    short |= {"full_step": 7, "fewest_s": 1, "svdb_step": 10}  # one of DS2 then has no S beat
     results = cut_short("beats_stockwell", **short)
     assert results.provenance["parameters"]["width"] == 64
     assert any("incartdb" in person for person in results.details["mixed.stft"]["counts"])
