@@ -10,7 +10,8 @@ from ecglib.storage import bundled_book
 TRAINED = Path(__file__).parents[1] / "models" / "trained"
 
 # A score is a sentence with a gap for each metric of the chapter's reference run. Each is of the
-# very model that ships, on people whom it has not seen, and tests/report/test_cards.py repeats it.
+# very model that ships, unless it says otherwise, on people whom it has not seen.
+# tests/report/test_cards.py repeats them.
 CARDS = {
     "beats": {
         "title": "Beat classes",
@@ -21,7 +22,9 @@ CARDS = {
         "score": "In 22 new people's Holter records, from the raw signal, F1 for ventricular beats "
         "was {shipped.ds2.v_f1} in the first lead and {shipped.ds2.second_lead.v_f1} in the "
         "second. For supraventricular beats it was {shipped.ds2.s_f1} and "
-        "{shipped.ds2.second_lead.s_f1}. Of normal hand-held recordings, a share of "
+        "{shipped.ds2.second_lead.s_f1}, but most of those are one person's. Where many people "
+        "have them, copies of this model that had not learned from the person reached only "
+        "{shipped.svdb.s_f1}. Of normal hand-held recordings, a share of "
         "{shipped.hand_held.normal_with_v} were given a ventricular beat.",
         "devices": "On a hand-held recorder only its false alarms were counted. It was never "
         "tested on a watch or a chest strap.",
