@@ -130,7 +130,7 @@ def install(extra: str = "") -> None:
 def test(arguments: list[str]) -> int:
     """Run every check, even after one has failed."""
     parser = argparse.ArgumentParser(prog="python run.py test")
-    parser.add_argument("--all", action="store_true", help="add tests with a browser or a peer")
+    parser.add_argument("--all", action="store_true", help="add slow tests, a browser and peers")
     everything = parser.parse_args(arguments).all
     install("[test-all]" if everything else "[test]")
     mirror = os.environ.get("ECGLIB_MIRROR", "").strip().lower()
@@ -148,6 +148,8 @@ def test(arguments: list[str]) -> int:
     check = [str(PYTHON), "-m", "ecglib.runner.cli", "check"]
     with tempfile.TemporaryFile() as log:
         with subprocess.Popen(check, cwd=ROOT, stdout=log, stderr=log) as checking:
+            if hasattr(os, "nice"):
+                os.nice(5)  # the notebooks run one after another and end last, so they go first
             for name, step in steps.items():
                 print(f"\n== {name}", flush=True)
                 statuses[name] = call(PYTHON, "-m", *step, cwd=ROOT)

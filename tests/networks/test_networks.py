@@ -92,6 +92,7 @@ def test_the_key_follows_the_samples_the_labels_and_the_settings():
     assert keys[0] == keys[1] != keys[2]
 
 
+@pytest.mark.extra
 def test_the_key_follows_the_networks_own_code_and_no_other(checkout, tmp_path, python):
     shutil.copytree(checkout.root / "ecglib", tmp_path / "ecglib")
 

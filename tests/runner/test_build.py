@@ -96,6 +96,7 @@ def test_mistakes_in_names_are_explained(toy, edit, capsys):
     assert "no parameter 'sise'" in capsys.readouterr().err
 
 
+@pytest.mark.extra
 def test_a_long_run_trains_its_networks_unless_told_to_keep_them(toy, edit, monkeypatch, capsys):
     rows = np.random.default_rng(0).normal(size=(40, 100)), np.arange(40) % 2
     monkeypatch.setitem(RECIPES, "toy.net", lambda _: (RRNetwork(width=1, epochs=1), rows))

@@ -57,6 +57,7 @@ def test_a_tolerance_covers_rounding_and_is_never_wide(values, allowed):
     assert _rounding_tolerance(values) == allowed
 
 
+@pytest.mark.extra
 def test_tolerances_come_from_other_machines_and_an_unsteady_metric_is_named(toy, edit, capsys):
     threads = 'run.record("threads", int(os.environ.get("OMP_NUM_THREADS", 2)) / 10)'
     edit(toy.book / "toy.py", "run.table(", f"import os\n{threads}\nrun.table(")

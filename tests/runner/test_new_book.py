@@ -55,6 +55,7 @@ def test_an_upload_stays_in_its_folder_and_replaces_nothing(tmp_path):
     assert (tmp_path / "up" / "a.csv").read_bytes() == b"1"
 
 
+@pytest.mark.extra
 @pytest.mark.parametrize("address", ["", "file:///book", "https://github.com/example/book"])
 def test_launch_buttons_follow_the_repository(toy, edit, address):
     edit(toy.root / "_config.yml", 'url: ""', f'url: "{address}"')
@@ -64,6 +65,7 @@ def test_launch_buttons_follow_the_repository(toy, edit, address):
     assert [link in page for link in links] == ["github" in address] * 2
 
 
+@pytest.mark.extra
 def test_a_lesson_names_the_repository_and_keeps_its_outputs(toy, edit, checkout, capsys):
     lesson = pairing.read(checkout.page("reading_an_ecg").with_suffix(".py"))
     (cell,) = (cell for cell in lesson.cells if pairing.has_tag(cell, "install"))
