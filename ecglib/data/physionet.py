@@ -1,4 +1,4 @@
-"""Reading PhysioNet's records through wfdb."""
+"""Reading PhysioNet's records: their signals and their beats."""
 
 import re
 from collections.abc import Sequence
@@ -6,29 +6,18 @@ from pathlib import Path
 
 import numpy as np
 import wfdb
-from joblib import Parallel, delayed
-from tqdm import tqdm
 
-from ecglib.data.cache import checksums, fetch
+from ecglib.data._annotations import read_marks
+from ecglib.data.cache import fetch
 from ecglib.data.databases import beat_files, describe, person_of, signal_files
 from ecglib.data.records import BEAT_SYMBOLS, Beats, Ecg
 from ecglib.errors import DataError
-from ecglib.storage import cache_root, read_arrays, write_arrays
 
 
 def load_beats(database: str, records: Sequence[str]) -> list[Beats]:
     """The annotated beats of each record. Marks that are not beats are left out."""
     folder = fetch(database, [name for record in records for name in beat_files(database, record)])
-    known, annotator = checksums(database), describe(database).annotator
-    # wfdb needs most of a second for a day's annotations, so what it finds is kept. The name
-    # holds all that the content depends on: the file and the parser.
-    store = cache_root() / "parsed" / f"wfdb-{wfdb.__version__}-with-rhythms"
-    kept = {record: store / f"{known[f'{record}.{annotator}']}.npz" for record in records}
-    todo = [record for record, path in kept.items() if read_arrays(path) is None]
-    jobs = (delayed(_parse)(folder / record, annotator, kept[record]) for record in todo)
-    parsed = Parallel(-1 if len(todo) > 4 else 1, return_as="generator")(jobs)
-    list(tqdm(parsed, f"Reading {database}", len(todo), False, unit="record", delay=1))
-    return [_as_beats(database, folder / record, kept[record]) for record in records]
+    return [_read_beats(database, folder / record) for record in records]
 
 
 def load_ecg(database: str, record: str, seconds: float | None = None) -> Ecg:
@@ -54,24 +43,16 @@ def read_age(comments: str) -> float:
     return float(match[1]) if match else float("nan")
 
 
-def _parse(record: Path, annotator: str, keep_as: Path) -> None:
+def _read_beats(database: str, record: Path) -> Beats:
+    path = Path(f"{record}.{describe(database).annotator}")
     try:
-        annotations = wfdb.rdann(str(record), annotator)
-    except (ValueError, IndexError) as error:
+        samples, symbols, notes = read_marks(path.read_bytes())
+    except ValueError as error:
         raise DataError(
-            f"wfdb cannot read {record.name}.{annotator} ({error}); try another ECGLIB_MIRROR."
+            f"{database}/{path.name} cannot be read, as {error}; try another ECGLIB_MIRROR."
         ) from None
-    steps = np.diff(annotations.sample, prepend=0)  # small numbers, which compress well
-    symbols = np.array(annotations.symbol, dtype=str)
     # A change of rhythm is the mark "+", with a note such as "(AFIB".
-    notes = [annotations.aux_note[at].strip("(\0") for at in np.flatnonzero(symbols == "+")]
-    write_arrays(keep_as, {"steps": steps, "symbols": symbols, "rhythms": np.array(notes, str)})
-
-
-def _as_beats(database: str, record: Path, parsed: Path) -> Beats:
-    with np.load(parsed) as annotations:
-        samples, symbols = annotations["steps"].cumsum(), annotations["symbols"]
-        rhythms = annotations["rhythms"].tolist()
+    rhythms = [note.strip("(\0") for note in notes[symbols == "+"]]
     header = wfdb.rdheader(str(record))
     comments = " ".join(header.comments)
     nyha = re.search(r"NYHA class: *(\S+)", comments)

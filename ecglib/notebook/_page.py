@@ -30,7 +30,9 @@ def explore(draw: Callable[..., None], **ranges: tuple[float, float, float]) -> 
     """Give ``draw`` a slider for each ``(low, high, step)``. A build draws its defaults once."""
     if OUTPUT_VARIABLE in os.environ:
         draw()
-        say(f"*In JupyterLab, sliders set {', '.join(f'`{name}`' for name in ranges)}.*")
+        *others, last = (f"`{name}`" for name in ranges)
+        sliders = f"sliders set {', '.join(others)} and" if others else "a slider sets"
+        say(f"*In JupyterLab, {sliders} {last}.*")
         return
     import ipywidgets
 

@@ -1,12 +1,10 @@
 import numpy as np
 import pytest
-import wfdb
 
 from ecglib.data import cohorts
 from ecglib.data.physionet import load_beats, load_ecg, read_age
 from ecglib.data.source import Source
 from ecglib.errors import DataError
-from ecglib.storage import cache_root
 
 
 def test_beats_carry_their_person_and_leave_out_other_marks(mirror):
@@ -16,18 +14,12 @@ def test_beats_carry_their_person_and_leave_out_other_marks(mirror):
     assert beats.rr_ms.tolist() == [1000, 500, 1500]
 
 
-def test_annotations_are_parsed_once(mirror, monkeypatch):
-    (first,) = load_beats("chf2db", ["chf201"])
-    monkeypatch.delattr(wfdb, "rdann")
-    assert np.array_equal(load_beats("chf2db", ["chf201"])[0].time_s, first.time_s)
-
-
-@pytest.mark.parametrize("keep", [0, 10, 100])
-def test_a_damaged_parse_is_made_again(mirror, keep):
-    load_beats("chf2db", ["chf201"])
-    (parsed,) = cache_root().rglob("*.npz")
-    parsed.write_bytes(parsed.read_bytes()[:keep])
-    assert len(load_beats("chf2db", ["chf201"])[0].time_s) == 4
+def test_annotations_that_are_cut_short_are_named(mirror, list_checksums):
+    path = mirror / "chf2db" / "1.0.0" / "chf201.ecg"
+    path.write_bytes(path.read_bytes()[:-3])
+    list_checksums(path.parent)
+    with pytest.raises(DataError, match=r"chf2db/chf201\.ecg cannot be read, as it ends"):
+        load_beats("chf2db", ["chf201"])
 
 
 def test_a_signal_comes_in_millivolts_and_two_records_can_be_one_person(mirror):
