@@ -148,8 +148,8 @@ def test(arguments: list[str]) -> int:
     check = [str(PYTHON), "-m", "ecglib.runner.cli", "check"]
     with tempfile.TemporaryFile() as log:
         with subprocess.Popen(check, cwd=ROOT, stdout=log, stderr=log) as checking:
-            if hasattr(os, "nice"):
-                os.nice(5)  # the notebooks run one after another and end last, so they go first
+            # Every core now has a process. NumPy's own threads would only wait for each other.
+            os.environ |= {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
             for name, step in steps.items():
                 print(f"\n== {name}", flush=True)
                 statuses[name] = call(PYTHON, "-m", *step, cwd=ROOT)

@@ -17,8 +17,8 @@
 # time. After this lesson you can name its waves, recognise its noise, and turn it into a rhythm. It
 # takes about 40 minutes, and assumes Python and NumPy, but no medicine.
 #
-# Press Shift+Enter to run each cell. Every lesson begins with the same two: its settings, and
-# `lesson`, which fetches its recordings.
+# Press Shift+Enter to run each cell. Every lesson begins with the same three. The first installs the
+# book's package if it is missing, the second holds the settings, and the third fetches the recordings.
 
 # %% tags=["install"]
 import subprocess

@@ -90,9 +90,9 @@ def _run(name: str, inputs: Inputs) -> list[dict[str, Any]]:
                 with threadpool_limits(1):  # here, where the peer's libraries have been loaded
                     rows.append(run_race(name, race) | {"data": inputs.kind})
             if name == "training":
-                from ecglib.runner.bench._backends import on_torch
+                from ecglib.runner.bench._backends import on_each_backend
 
-                rows += list(on_torch(rows))
+                rows += list(on_each_backend(rows))
         except ModuleNotFoundError as error:
             raise EcgError(
                 f"The benchmark {name} needs {error.name}; install ecgbook's extra `bench`."

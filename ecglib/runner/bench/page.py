@@ -114,7 +114,7 @@ def _chapters_table(project: Project) -> str:
 
 def _paper_table(rows: Rows) -> str:
     table = {}
-    for row in (row for row in rows if row["name"] == "training" and "torch" not in row["work"]):
+    for row in (row for row in rows if row["name"] == "training" and ", on " not in row["work"]):
         chapter, timed = re.findall(r"(\w+): ([\d,]+)", row["work"])[0]
         rate, (samples, how) = int(timed.replace(",", "")) / row["ours_s"], PAPER_RUNS[chapter]
         table[f"`{chapter}`"] = {

@@ -51,7 +51,7 @@ def training(_: Inputs) -> Iterator[Race]:
 def _race(chapter: str, network: Network) -> Race:
     keras.utils.set_random_seed(0)
     ours = network.build()
-    stock = keras.models.clone_model(ours, clone_function=_stock_layer)
+    stock = _with_stock_layers(ours)
     stock.set_weights(ours.get_weights())
     x, y = _random_rows(ours, network.samples)
     untrained = [model.predict_on_batch(x[:2]) for model in (ours, stock)]
@@ -76,6 +76,10 @@ def _random_rows(model: keras.Model, count: int) -> tuple[np.ndarray, np.ndarray
     rng = np.random.default_rng(0)
     x = rng.normal(size=(count, *model.input_shape[1:])).astype(np.float32)
     return x, np.eye(model.output_shape[1], dtype=np.float32)[rng.integers(4, size=count)]
+
+
+def _with_stock_layers(model: keras.Model) -> keras.Model:
+    return keras.models.clone_model(model, clone_function=_stock_layer)
 
 
 def _stock_layer(layer: layers.Layer) -> layers.Layer:
