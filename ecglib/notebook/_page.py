@@ -30,9 +30,8 @@ def explore(draw: Callable[..., None], **ranges: tuple[float, float, float]) -> 
     """Give ``draw`` a slider for each ``(low, high, step)``. A build draws its defaults once."""
     if OUTPUT_VARIABLE in os.environ:
         draw()
-        *others, last = (f"`{name}`" for name in ranges)
-        sliders = f"sliders set {', '.join(others)} and" if others else "a slider sets"
-        say(f"*In JupyterLab, {sliders} {last}.*")
+        what = "a slider sets" if len(ranges) == 1 else "sliders set"
+        say(f"*In JupyterLab, {what} {', '.join(f'`{name}`' for name in ranges)}.*")
         return
     import ipywidgets
 
