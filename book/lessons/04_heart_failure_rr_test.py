@@ -104,13 +104,14 @@ lesson.check_solution(blend)
 # 0.25.
 
 # %%
-from sklearn.model_selection import cross_val_score
+from sklearn.metrics import balanced_accuracy_score
+from sklearn.model_selection import cross_val_predict
 
 from ecglib.evaluation.splits import person_folds, random_folds
 
 
 def score(model, X, y, folds):
-    return cross_val_score(model, X, y, cv=folds, scoring="balanced_accuracy").mean()
+    return balanced_accuracy_score(y, cross_val_predict(model, X, y, cv=folds))
 
 
 # %%
@@ -169,8 +170,6 @@ print(f"arm B: {arm_b:.2f}")
 # class's rows went.
 
 # %%
-from sklearn.model_selection import cross_val_predict
-
 from ecglib import tally
 
 classes = ["normal", "I", "II", "III"]
