@@ -5,8 +5,8 @@ Each lead was scaled on its own to span 1, so its voltages, and the heart's axis
 
 import numpy as np
 import pandas as pd
-import wfdb
 
+from ecglib.data._annotations import read_marks
 from ecglib.data.cache import fetch
 from ecglib.data.cohorts import LUDB, _ludb_files
 from ecglib.data.leads import LEADS
@@ -24,8 +24,8 @@ def load(record: int) -> tuple[TwelveLeads, dict[str, float]]:
     path = fetch("ludb", _ludb_files(record)) / "data" / str(record)
     ecg, marks = read_twelve_leads(path.with_suffix(".hea")), []
     for lead in LEADS:
-        read = wfdb.rdann(str(path), lead.lower())
-        marks += marked_waves(read.symbol, read.sample / ecg.fs)
+        samples, symbols, _ = read_marks(path.with_suffix(f".{lead.lower()}").read_bytes())
+        marks += marked_waves(symbols.tolist(), samples / ecg.fs)
     return ecg, true_intervals(pd.DataFrame(marks, columns=["wave", "onset", "peak", "end"]))
 
 
