@@ -176,7 +176,7 @@ def _of_ecg(recording: Recording, models: Models) -> Analysis:
     signal, fs = np.asarray(recording.signal_mv), float(recording.fs or 0)
     # A pulse sensor's waves can be much like wide ones, but it is slow, or gives raw counts.
     is_electric = recording.calibrated or looks_like_ecg(recording.lead or "")
-    parts = _usable_parts(signal, fs, wide=is_electric and fs >= 100)
+    parts = _usable_parts(signal, fs, wide=is_electric and fs > 125)
     doubts = _is_ecg.doubts_about(signal, fs, parts)
     windows = _rhythm.rhythm_windows(signal, fs, parts.stretches, models.rhythm)
     not_run = {"beats": _CLIPPED_TIPS} if parts.tips_clipped else {}
@@ -245,10 +245,12 @@ def _warnings(signal: np.ndarray, fs: float, parts: Survey, inverted: bool) -> l
         warnings.append(f"Single missing samples were bridged by a straight line: {short_gaps:,}.")
     if waving := sum(s.end - s.start for s in parts.stretches if s.is_waves):
         warnings.append(
-            f"For {waving / fs:,.0f} s there are fast, wide waves in place of sharp beats, and each "
-            "is counted as a beat. A tremor can look like this, but so can a fast rhythm of the "
-            "heart, and if it may be that, ask a doctor now."
+            f"For {waving / fs:,.0f} s there are fast, wide waves in place of sharp beats, and "
+            "each is counted as a beat. A tremor can look like this, but so can a fast rhythm of "
+            "the heart, and if it may be that, ask a doctor now."
         )
+    if _beats.seems_paced(parts, fs):
+        warnings.append("Many beats are very wide, as paced ones are, so none is classed as V.")
     if parts.tips_clipped:
         warnings.append("The tips of the beats are clipped. Their timing is still used.")
     if fs < 100:

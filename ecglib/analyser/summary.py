@@ -189,7 +189,7 @@ class Analysis:
         Each wait of 3 s or more for a beat, in a clean signal. None for a list of intervals,
         where a pause cannot be told from a lost signal.
     fast_runs : list of Moment or None
-        Each run of five beats or more at 150 a minute or faster, or of wide waves from 120 a minute.
+        Each run of five beats or more from 150 a minute, or of wide waves from 120 a minute.
     """
 
     kind: str

@@ -35,11 +35,17 @@ def main(arguments: Sequence[str] | None = None) -> int:
 def _dispatch(options: argparse.Namespace, passed_on: list[str]) -> int:
     if options.command == "report":
         gc.disable()  # loading SciPy and pandas makes many objects, and no garbage
-        from ecglib.analyser.page.command import report
+        from ecglib.analyser.page.command import report, report_many
 
         gc.freeze()
         gc.enable()
-        report(options.file, options.fs, options.lead, options.out, options.json, options.kind)
+        given = options.file, options.fs, options.lead
+        if not options.csv:
+            report(*given, options.out, options.json, options.kind, options.at, options.beats)
+        elif options.out or options.json or options.at or options.beats:
+            raise EcgError("--out, --json, --at and --beats are for one file, without --csv.")
+        else:
+            report_many(*given, options.kind, options.csv)
         return 0
     if options.command == "init":
         from ecglib.runner.new_book import init
@@ -197,7 +203,7 @@ def _parser() -> argparse.ArgumentParser:
     train.add_argument("--force", action="store_true", help="train unchanged networks too")
 
     report = commands.add_parser("report", help="analyse a recording of your own")
-    report.add_argument("file", type=Path, metavar="FILE", help="WFDB, EDF, text, MATLAB and more")
+    report.add_argument("file", type=Path, metavar="FILE", help="a recording, or a folder")
     report.add_argument("--fs", type=float, metavar="HZ", help="the rate, if the file has none")
     report.add_argument("--lead", metavar="NAME", help="a channel's name, or its number from 1")
     report.add_argument(
@@ -207,6 +213,11 @@ def _parser() -> argparse.ArgumentParser:
     )
     report.add_argument("--out", type=Path, metavar="PATH", help="default: NAME.report.html, here")
     report.add_argument("--json", action="store_true", help="print the findings as JSON instead")
+    report.add_argument(
+        "--at", action="append", default=[], metavar="TIME", help="draw this moment, such as 1:35"
+    )
+    report.add_argument("--beats", type=Path, metavar="FILE", help="write them as .csv, or WFDB")
+    report.add_argument("--csv", type=Path, metavar="FILE", help="write a row for each recording")
 
     data = commands.add_parser("data", help="show, download or verify the databases")
     actions = data.add_subparsers(dest="action", required=True)

@@ -42,14 +42,15 @@ def findings(tmp_path, capsys):
 
 
 @pytest.mark.parametrize("case", CASES, ids=lambda case: case["file"].name)
-def test_the_sample_inputs(case, findings, tmp_path, request):
-    if case["file"].parent.name == "hard":
-        request.applymarker(pytest.mark.xfail(reason="not yet read rightly", strict=True))
+def test_the_sample_inputs(case, findings, tmp_path):
     found = findings(case["file"], *case["args"], "--out", page := tmp_path / "r.html")
     shown = json.dumps(found) + (page.read_text("utf-8") if page.exists() else "")
     assert case.get("never_print", "\0") not in shown
-    if "refuses" in case:
-        assert case["refuses"] in found.replace(case["file"].name, "").lower()
+    if "refuses" in case or ("or_refuses" in case and isinstance(found, str)):
+        assert (
+            case.get("refuses", case.get("or_refuses"))
+            in found.replace(case["file"].name, "").lower()
+        )
         return
     assert isinstance(found, dict), found
     assert (found["kind"], found["lead"]) == (case["kind"], case.get("lead", found["lead"]))

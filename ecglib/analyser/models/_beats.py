@@ -19,6 +19,7 @@ from ecglib.signal._faults import runs
 
 _HARMLESS_S = 0.01  # a shorter gap leaves a beat's shape as it is
 _BEAT_S = (0.3, 0.4)  # before and after its mark
+_FASTEST_PACED_HZ = 100 / 60
 _NEAR_S = 0.15  # the detector's mark and the end of a pause are one beat within this
 
 
@@ -54,7 +55,17 @@ def classified(
         first, end = np.searchsorted(time_s, np.asarray(span_s))
         inside = classes[first:end]
         inside[inside != "V"] = SPOILT
+    if seems_paced(parts, fs):
+        classes[classes == "V"] = SPOILT
     return time_s, _doubting_gaps(classes, time_s, signal, fs, parts)
+
+
+def seems_paced(parts: Survey, fs: float) -> bool:
+    """Whether many beats are very wide, and not fast. The model has learned no paced beats."""
+    time_s = np.concatenate([stretch.start / fs + stretch.time_s for stretch in parts.stretches])
+    wide = np.diff(np.searchsorted(time_s, parts.wide_beats_s)).sum()
+    is_slow = wide < _FASTEST_PACED_HZ * np.diff(parts.wide_beats_s).sum()
+    return bool(is_slow and wide > len(time_s) / 4)
 
 
 def _doubting_gaps(

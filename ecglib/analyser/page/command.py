@@ -1,18 +1,19 @@
 """``ecgbook report``."""
 
 import json
+import re
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 
 from ecglib.analyser.analysis import analyse
 from ecglib.analyser.models.cards import CARDS
-from ecglib.analyser.page import pictures
+from ecglib.analyser.page import findings, pictures, tables
 from ecglib.analyser.readers.read import read_recording
 from ecglib.analyser.readers.recording import Recording, printable
 from ecglib.analyser.summary import Analysis
 from ecglib.errors import EcgError
 from ecglib.storage import write_text
-
-_MOST_LISTED = 10  # pauses, or fast runs; the JSON has them all
 
 
 def report(
@@ -22,53 +23,96 @@ def report(
     out: Path | None,
     as_json: bool,
     kind: str | None = None,
+    at: Sequence[str] = (),
+    beats: Path | None = None,
 ) -> None:
     """Write the page, or print the JSON. With both ``out`` and ``as_json``, do both."""
-    if out is not None:
-        _check_target(out, path)
+    if path.is_dir():
+        raise EcgError(f"{path} is a folder; add --csv FILE for a row on each recording in it.")
+    _check_target(out, "--out", path)
+    _check_target(beats, "--beats", path, tables.BEATS_MARK, tables.WFDB_MARK)
+    if beats and (beats == out or beats.suffix.lower() in ("", ".hea", ".dat", ".mat", ".html")):
+        raise EcgError("Give --beats a name that ends in .csv, or in .qrs or the like for WFDB.")
     recording = read_recording(path, fs, lead, kind)
+    at_s = [_moment_in(recording, text) for text in at]
     found = analyse(recording)
-    if out or not as_json:
+    if out or at or not as_json:
         out = out or Path(f"{path.stem}.report.html")
-        try:
-            write_text(out, page(recording, found, path.name))
-        except OSError as error:
-            raise EcgError(f"Cannot write {out} ({error.strerror}); give another --out.") from None
+        with _writing(out, "--out"):
+            write_text(out, page(recording, found, path.name, at_s))
+    if beats:
+        with _writing(beats, "--beats"):
+            tables.write_beats(found, beats)
     if as_json:
         print(json.dumps(found.to_json(), indent=1, allow_nan=False))
     else:
-        print(f"{found.beats:,} beats, at {found.mean_hr_bpm:.0f} a minute.")
-        for title, moments in (("Pauses", found.pauses), ("Fast runs", found.fast_runs)):
-            if moments:
-                most_s = max(moment.seconds for moment in moments)
-                print(f"{title}: {len(moments):,}, of up to {most_s:.1f} s.")
-        print(*(f"Warning: {text}" for text in found.warnings), f"Open {out}", sep="\n")
+        warnings = [f"Warning: {text}" for text in found.warnings]
+        print(*findings.in_words(found), *warnings, f"Open {out}", sep="\n")
 
 
-def page(recording: Recording, found: Analysis, name: str) -> str:
+def report_many(
+    path: Path, fs: float | None, lead: str | None, kind: str | None, csv: Path
+) -> None:
+    """Write a row of findings for each recording in a folder."""
+    _check_target(csv, "--csv", path, tables.TABLE_MARK)
+    with _writing(csv, "--csv"):
+        csv.parent.mkdir(parents=True, exist_ok=True)  # so that a wrong path shows at once
+        print(tables.write_findings(path, csv, fs, lead, kind))
+
+
+def page(recording: Recording, found: Analysis, name: str, at_s: Sequence[float] = ()) -> str:
     """One HTML page that loads nothing. Whatever comes from the file is escaped."""
     from jinja2 import Environment, StrictUndefined
 
+    signal_mv, fs = recording.signal_mv, recording.fs or 0
     drawn = {"rate": pictures.rate_over_time(found), "poincare": pictures.poincare(found)}
-    rows, moments = [], []
-    if recording.signal_mv is not None and recording.fs:
-        rows = pictures.paper_rows(recording.signal_mv, recording.fs, found)
-        moments = pictures.moment_rows(recording.signal_mv, recording.fs, found)
     if found.af_windows:
         drawn["fibrillation"] = pictures.fibrillation_over_time(found)
+    extras = {
+        "name": printable(name),
+        "calibrated": recording.calibrated,
+        "sentences": findings.in_words(found),
+        "drawn": drawn,
+        "rows": [] if signal_mv is None else pictures.paper_rows(signal_mv, fs, found),
+        "asked": [pictures.rows_around(signal_mv, fs, found, one) for one in at_s],
+        "leads": pictures.lead_rows(recording.twelve_mv, fs),
+        "moments": pictures.moment_rows(signal_mv, fs, found),
+        "event_count": len(findings.events(found)),
+    }
     template = Path(__file__).with_name("page.html").read_text(encoding="utf-8")
     engine = Environment(autoescape=True, undefined=StrictUndefined, trim_blocks=True)
-    extras = {"name": printable(name), "calibrated": recording.calibrated, "cards": CARDS}
-    listed = {"pauses": found.pauses, "fast_runs": found.fast_runs}
-    longest = {kind: pictures._longest(of, _MOST_LISTED) for kind, of in listed.items()}
-    extras |= {"longest": longest, "rows": rows, "moments": moments, "drawn": drawn}
-    return engine.from_string(template).render(found.to_json() | extras)
+    engine.globals.update(clock=findings.clock, span=findings.span, rhythms=findings.RHYTHMS)
+    return engine.from_string(template).render(found.to_json() | extras, cards=CARDS)
 
 
-def _check_target(out: Path, path: Path) -> None:
-    """A slip of the hand must not put the page in the place of a recording."""
+def _moment_in(recording: Recording, text: str) -> float:
+    """The seconds that ``--at`` means."""
+    if not re.fullmatch(r"\d+(:[0-5]?\d){0,2}(\.\d+)?s?", text.strip(), re.ASCII):
+        raise EcgError(f"--at takes a time such as 95, 1:35 or 2:01:35, not {printable(text)!r}.")
+    if recording.signal_mv is None:
+        raise EcgError("--at draws an ECG, and this file holds only intervals.")
+    parts = text.strip().removesuffix("s").split(":")
+    at_s = sum(float(part) * 60**place for place, part in enumerate(reversed(parts)))
+    if at_s > (end_s := len(recording.signal_mv) / (recording.fs or 1)):
+        raise EcgError(f"--at {text} is past the recording's end, at {findings.clock(end_s)}.")
+    return at_s
+
+
+def _check_target(out: Path | None, option: str, path: Path, *marks: str) -> None:
+    """A slip of the hand must not put a report in the place of a recording, or of its labels."""
+    if out is None or not out.exists():
+        return
     if out.is_dir():
-        raise EcgError(f"{out} is a folder; give --out the name of a file.")
-    is_page = out.suffix.lower() in (".html", ".htm")
-    if out.exists() and (not is_page or (path.exists() and out.samefile(path))):
-        raise EcgError(f"{out} exists and is not a report; give --out a name that ends in .html.")
+        raise EcgError(f"{out} is a folder; give {option} the name of a file.")
+    is_ours = tables.is_ours(out, *marks) if marks else out.suffix.lower() in (".html", ".htm")
+    if not is_ours or (path.exists() and out.samefile(path)):
+        other = "another name" if marks else "a name that ends in .html"
+        raise EcgError(f"{out} exists and is not a report; give {option} {other}.")
+
+
+@contextmanager
+def _writing(out: Path, option: str) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        raise EcgError(f"Cannot write {out} ({error.strerror}); give another {option}.") from None

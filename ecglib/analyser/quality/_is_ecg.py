@@ -11,6 +11,7 @@ from ecglib.signal.waveform import band_pass, resample
 # Any signal passes for an ECG here and there, so the poorer its beats, the more of it must pass.
 _LEAST_SHARE = {DOUBTFUL: 0.6, CLEAR: 0.25}
 _LEAST_WAVING = 0.5
+_PURE = 0.7  # a resting pulse wave spreads its power over several harmonics
 _SLOW_BPM = 40
 # From a complex's steepest rise to its steepest fall. A bundle branch block has the first.
 _WIDE_TURN_S, _IMPOSSIBLE_TURN_S = 0.04, 0.06
@@ -27,7 +28,7 @@ def doubts_about(signal: np.ndarray, fs: float, parts: Survey) -> list[str]:
     live = samples + waving + np.diff(parts.faults["noisy"]).sum()
     if waving >= _LEAST_WAVING * live:
         return []
-    share = (samples + waving) / live
+    share = samples / (live - waving)
     is_slow = 60 * fs * sum(len(s.time_s) for s in beating) < _SLOW_BPM * samples
     # Beats that are all the same are no accident, however few.
     passes = looks.grade != NONE and (share >= _LEAST_SHARE[looks.grade] or looks.alike > SAME)
@@ -53,7 +54,8 @@ def refusal(signal: np.ndarray, fs: float, cause: str) -> RecordingError:
             f"At {fs:g} Hz this does not look like an ECG: its complexes would be impossibly wide; "
             "if it is one, its true rate is higher, so check --fs."
         )
-    if waves.are_fast:  # which must not be told to check the electrodes, and go on
+    # Whoever may have such a rhythm must not be sent to check the electrodes.
+    if waves.are_fast and (waves.purity > _PURE or not waves.is_like_a_pulse):
         return RecordingError(
             f"The signal has waves at about {60 * waves.hz:.0f} a minute and no sharp beats, so "
             "nothing was measured: a pulse wave or a tremor can look like this, but so can a fast "

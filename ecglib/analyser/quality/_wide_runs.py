@@ -21,6 +21,7 @@ _LEAST_MV = 0.04
 _PURE, _PURER = 0.3, 0.55  # the slower the waves, the more they resemble moving electrodes
 _SQUARE, _SPIKY = 1.5, 3.4  # kurtosis: a tone's is the first, and that of noise is 3
 _SMOOTHEST, _ROUGHEST = 0.002, 0.1  # shares of the power that lie above 10 Hz
+_SMOOTHEST_IF_MIXED = 0.012  # mixed waves that are smoother than this may be filtered noise
 _REPEATS = 0.8
 _LOPSIDED_SLOPES, _LOPSIDED_HEIGHTS = 0.6, 0.45  # as skewness
 
@@ -44,7 +45,8 @@ class Waves(NamedTuple):
     def are_a_hearts(self) -> bool:
         """Whether they also differ enough from a pulse wave, a tone, and noise."""
         is_pure = self.hz >= _FAST_HZ or self.purity > _PURER
-        is_recorded = _SMOOTHEST < self.roughness < _ROUGHEST
+        smoothest = _SMOOTHEST if self.purity > _PURER else _SMOOTHEST_IF_MIXED
+        is_recorded = smoothest < self.roughness < _ROUGHEST
         return self.are_fast and is_pure and is_recorded and not self.is_like_a_pulse
 
 

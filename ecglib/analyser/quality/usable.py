@@ -28,7 +28,7 @@ _WAVE_BAND_HZ = (1, 30)  # keeps slow waves too, so that they count against a pu
 _REACH, _QRS, _TIP = 40, 20, 15
 _LEAST_SHARE_IN_QRS = 0.62  # of the energy within reach; a steady hum has a half there
 # A paced beat is wider than that, but it is much like its neighbours, and stands out of the quiet.
-_PACED_LIKENESS, _LEAST_CONTRAST, _CONTRAST_S = 0.85, 1.4, 2
+_PACED_LIKENESS, _LEAST_CONTRAST = 0.85, 10
 _INFANT_S = 0.33  # at shorter intervals, the detector takes a beat for a T wave now and then
 _NEIGHBOURS = 3  # on each side: in bigeminy, the beat that matches is not the next one
 _OF_ITS_OWN_S = 0.15  # a mark this near the end of a pause is the beat that ends it
@@ -53,13 +53,15 @@ class Survey:
     stretches: list[Stretch]
     faults: dict[str, np.ndarray]  # the first and last sample of each faulty part, by its kind
     tips_clipped: bool  # the tips of the beats are cut off, which spoils only their shape
-    # The start and the end of each pause, and of each stretch with even waves in place of beats.
+    # The start and the end of each pause, of each stretch with even waves in place of beats, and
+    # of each in which most beats are very wide, as paced ones are.
     pauses_s: np.ndarray = field(default_factory=_NONE.copy)
     fast_waves_s: np.ndarray = field(default_factory=_NONE.copy)
+    wide_beats_s: np.ndarray = field(default_factory=_NONE.copy)
 
 
 def survey(signal_mv: np.ndarray, fs: float, wide: bool = False) -> Survey:
-    """Find the faults, and the beats between them. With ``wide``, fast waves may stand for beats."""
+    """Find the faults, and the beats between them. With ``wide``, fast waves count as beats."""
     faults, tips_clipped = _dead_parts(signal_mv, fs)
     dead = _faults.covered(np.vstack(list(faults.values())), len(signal_mv))
     blocks: list[tuple[int, int]] = []
@@ -75,6 +77,7 @@ def survey(signal_mv: np.ndarray, fs: float, wide: bool = False) -> Survey:
         tips_clipped,
         np.vstack([_NONE, *(part.pauses_s for part in parts)]),
         np.vstack([_NONE, *(part.fast_waves_s for part in parts)]),
+        np.vstack([_NONE, *(part.wide_beats_s for part in parts)]),
     )
 
 
@@ -97,13 +100,16 @@ def _of_block(signal: np.ndarray, fs: float, offset: int, may_be_wide: bool) -> 
         time_s = _with_skipped(detect_beats(even, FS), sharp)
     except ValueError:  # nothing in it moves
         time_s = np.empty(0)
-    pauses_s = moments.pauses(even, sharp, FS, time_s[_likeness(sharp, time_s) > LEAST_LIKENESS])
+    trusted_s = time_s[_likeness(sharp, time_s)[0] > LEAST_LIKENESS]
+    pauses_s = moments.pauses(even, sharp, FS, trusted_s)
     time_s = _with_pauses(time_s, pauses_s)
 
     windows = max(int(len(signal) / fs / WINDOW_S), 1)
     edges_s = np.linspace(0, len(signal) / fs, windows + 1)
     edges, in_pause = offset + np.round(edges_s * fs).astype(int), _within(edges_s[:-1], pauses_s)
-    clear = _are_clear(_likeness(sharp, time_s), time_s.searchsorted(edges_s), in_pause)
+    likeness, is_wide = _likeness(sharp, time_s)
+    clear = _are_clear(likeness, time_s.searchsorted(edges_s), in_pause)
+    narrow = _are_clear(likeness * ~is_wide, time_s.searchsorted(edges_s), in_pause)
     wide = _wide_runs.wide_runs(broad, FS, edges_s) if may_be_wide else np.zeros_like(clear)
     height = np.median(np.ptp(_waves_at(sharp, time_s), axis=1)) if len(time_s) else np.inf
     fast_s = np.vstack([moments.fast_waves(broad, FS, height), edges_s[runs(wide)]])
@@ -115,7 +121,8 @@ def _of_block(signal: np.ndarray, fs: float, offset: int, may_be_wide: bool) -> 
 
     pauses_s = _in_clear_windows(pauses_s, edges_s, clear & ~wide)
     faults = {"noisy": edges[runs(~clear & ~wide)]}
-    return Survey(good, faults, False, offset / fs + pauses_s, offset / fs + fast_s)
+    spans_s = pauses_s, fast_s, edges_s[runs(clear & ~narrow)]
+    return Survey(good, faults, False, *(offset / fs + span_s for span_s in spans_s))
 
 
 def _with_skipped(time_s: np.ndarray, sharp: np.ndarray) -> np.ndarray:
@@ -165,12 +172,23 @@ def _within(time_s: np.ndarray, spans_s: np.ndarray) -> np.ndarray:
     return np.searchsorted(spans_s[:, 0], time_s) > np.searchsorted(spans_s[:, 1], time_s)
 
 
-def _likeness(sharp: np.ndarray, time_s: np.ndarray) -> np.ndarray:
-    """How closely each beat matches the most alike of its neighbours. A steady hum scores 0."""
+def _likeness(sharp: np.ndarray, time_s: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """How closely each beat matches the most alike of its neighbours, and whether it is wide.
+
+    A steady hum scores 0.
+    """
     waves = _waves_at(sharp, time_s)
     shapes = waves / (np.linalg.norm(waves, axis=1, keepdims=True) + 1e-12)
     in_qrs = np.sum(shapes[:, _REACH - _QRS : _REACH + _QRS + 1] ** 2, axis=1)
-    match = best_match(shapes, _NEIGHBOURS)
-    nearby = _waves_at(uniform_filter1d(sharp**2, _CONTRAST_S * FS), time_s)[:, _REACH]
-    is_paced = (match > _PACED_LIKENESS) & (np.mean(waves**2, axis=1) > _LEAST_CONTRAST * nearby)
-    return match * ((in_qrs > _LEAST_SHARE_IN_QRS) | is_paced)
+    match, is_narrow = best_match(shapes, _NEIGHBOURS), in_qrs > _LEAST_SHARE_IN_QRS
+    is_wide = ~is_narrow & (match > _PACED_LIKENESS)
+    is_wide[is_wide] = _contrast(sharp, time_s[is_wide]) > _LEAST_CONTRAST
+    return match * (is_narrow | is_wide), is_wide
+
+
+def _contrast(sharp: np.ndarray, time_s: np.ndarray) -> np.ndarray:
+    """Each beat's steepest slope, over that of the quiet within a second of it."""
+    seconds = around(sharp, np.round(time_s * FS).astype(int).clip(0, len(sharp) - 1), FS, FS)
+    slopes = np.sqrt(uniform_filter1d(np.diff(seconds) ** 2, _QRS).clip(0))
+    quiet = np.sort(slopes)[:, FS // 2]
+    return slopes[:, FS - _REACH : FS + _REACH].max(axis=1) / (quiet + 1e-30)

@@ -1,5 +1,7 @@
 """Reading named columns, from any format: which is the time, and what is the other?"""
 
+import re
+
 import numpy as np
 
 from ecglib.analyser.readers import _heartbeats, _kinds, clock
@@ -13,6 +15,7 @@ from ecglib.analyser.readers.headings import (
     INTERVAL,
     TIME,
     _without_names,
+    names_another_thing,
     seconds_in,
 )
 from ecglib.analyser.readers.recording import (
@@ -24,6 +27,7 @@ from ecglib.analyser.readers.recording import (
 from ecglib.data.leads import millivolts_in
 from ecglib.errors import RecordingError
 
+_FEWEST_GUESSED = 20
 _UNCLEAR = (
     "The values could be the samples of a signal, or RR intervals; "
     "give the rate of an ECG with --fs, or else --kind rr."
@@ -138,15 +142,26 @@ def _choose_intervals(sheet: Sheet, signals: list[int], timer: int | None) -> in
 
 def _wanted(sheet: Sheet, signals: list[int], lead: str) -> int:
     """The column that --lead means. A number counts the signals, and failing that all columns."""
-    names = [sheet.channels[n].name for n in signals]
-    for spelling in (lead, _without_names(lead)):
-        if _named(names, spelling) is not None:
-            lead = spelling
-            break
-    else:
-        if lead.isdecimal() and len(lead) < 9 and int(lead) - 1 in signals:
-            return int(lead) - 1
-    return signals[choose_lead([sheet.channels[n] for n in signals], lead, sheet.notes)]
+    names, wanted = [sheet.channels[n].name for n in signals], lead.strip().casefold()
+    if sheet.written and not lead.isdecimal():
+        for column in signals:
+            spellings = (s for cell in sheet.written[column] for s in (cell, _bare(cell)))
+            if wanted in map(str.casefold, spellings):
+                return column
+    elif not lead.isdecimal() and _named(names, lead) is None:  # an array's name was shortened
+        lead = _without_names(lead.replace("_", " ").title()) or lead
+    if _named(names, lead) is None and re.fullmatch(r"\d{1,8}", lead) and int(lead) - 1 in signals:
+        return int(lead) - 1
+    chosen = choose_lead([sheet.channels[n] for n in signals], lead, sheet.notes)
+    if not lead.isdecimal() and names.count(names[chosen]) > 1:
+        raise RecordingError(
+            f"Several columns go by {names[chosen]}; give --lead a whole heading, or a number."
+        )
+    return signals[chosen]
+
+
+def _bare(heading: str) -> str:
+    return re.sub(r" *[(\[].*", "", heading)
 
 
 def _usual_step(times: np.ndarray) -> float:
@@ -189,6 +204,8 @@ def _kind_of(sheet: Sheet, column: int, timer: int | None, fs: float | None) -> 
         waves = _kinds.like_waves(head)
         if timer is None and (not fs if waves else _kinds.could_be_counts(head)):
             raise RecordingError(_UNCLEAR)
+        if not waves:
+            _check_guess(sheet, column)
         return "ecg" if waves else "rr"
     if not fs and _kinds.like_rates(head):
         raise RecordingError(
@@ -196,6 +213,23 @@ def _kind_of(sheet: Sheet, column: int, timer: int | None, fs: float | None) -> 
             "if they are an ECG, give its rate with --fs."
         )
     return "ecg"
+
+
+def _check_guess(sheet: Sheet, column: int) -> None:
+    """Many things have the size of intervals, so a list without their name must be like them."""
+    head, heading = sheet.heads[column], sheet.written[column] if sheet.written else []
+    is_foreign = names_another_thing(heading) or sheet.is_daily
+    if len(head) < _FEWEST_GUESSED and (is_foreign or len(sheet.channels) > 2):
+        raise RecordingError(
+            "The table is too short to show that it holds RR intervals; if it does, give --kind rr."
+        )
+    if _kinds.like_humming_waves(head):
+        raise RecordingError(_UNCLEAR)
+    if is_foreign or _kinds.wanders_freely(head):
+        raise RecordingError(
+            "The values have the size of RR intervals, but their heading or their course is not a "
+            "heart's; if they are intervals, give --kind rr, and if an ECG, its rate with --fs."
+        )
 
 
 def _as_intervals(
@@ -208,7 +242,9 @@ def _as_intervals(
     kept = (states != b"t") & (states != b"e")
     times = None if timer is None else sheet.times(timer)[kept]
     rejected = None if sheet.rejects is None else sheet.read([sheet.rejects], None)[0][0][kept] > 0
-    unit = sheet.channels[column].unit
+    name, unit = sheet.channels[column]
+    if re.search("sample|tick", " ".join(sheet.written[column]) if sheet.written else name, re.I):
+        unit = unit or "samples" * bool(INTERVAL.search(name))
     return as_intervals(values[kept], unit, request, sheet.notes, times, rejected)
 
 

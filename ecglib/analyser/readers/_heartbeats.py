@@ -27,6 +27,7 @@ _ABOVE_A_TONE, _ABOVE_BURSTS, _PROMINENT, _TOWERING = 1.6, 3.5, 4.4, 13
 _ALIKE, _WELL_ALIKE, _NEARLY_SAME, SAME = 0.8, 0.9, 0.97, 0.985
 _BLUNTEST, _BLUNT, _SHARP, _VERY_SHARP, _SHARPEST = 0.07, 0.13, 0.4, 0.55, 4
 _SLOW_TURN_S, _BLUNT_IF_WIDE = 0.1, 0.11  # a paced beat is as wide, but sharper
+_RACING_BPM = 150  # ventricles that race are as blunt as a pulse wave
 _SOME_RETURN, _FULL_RETURN = 0.25, 0.54
 
 
@@ -59,7 +60,8 @@ class Looks(NamedTuple):
     def _is_like_qrs(self) -> bool:
         """A pulse wave is blunt, or rises fast and falls slowly. Muscle noise is all sharpness."""
         least_return = _SOME_RETURN if self.sharp > _BLUNT else _FULL_RETURN
-        bluntest = _BLUNTEST if self.turn_s < _SLOW_TURN_S else _BLUNT_IF_WIDE
+        is_wide = self.turn_s >= _SLOW_TURN_S and self.rate_bpm < _RACING_BPM
+        bluntest = _BLUNT_IF_WIDE if is_wide else _BLUNTEST
         return bluntest < self.sharp < _SHARPEST and self.returns > least_return
 
 

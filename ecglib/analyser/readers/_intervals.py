@@ -13,6 +13,7 @@ ONLY_RATES = (
     "The file holds heart rates in bpm, which are averages over several beats; "
     "export the ECG or the RR intervals instead."
 )
+_EXACT_S, _SHORTEST_BEAT_S = 0.002, 0.2
 _SHORTEST_GAP_S = 4  # a log's clock lags its beats by less, unless rows arrive in batches
 
 
@@ -26,15 +27,8 @@ def as_intervals(
 ) -> Recording:
     """Intervals in the ``labelled`` unit, if any. Their rows' ``times`` may be in any unit."""
     check_length(len(values))
-    if not like_intervals(known := values[np.isfinite(values)]):
-        raise RecordingError("The values are too long or short to be RR intervals in s or ms.")
-    unit, fs = "s" if np.median(known) < 10 else "ms", request.fs
-    warnings = [f"--fs {fs:g} is ignored, as the file holds RR intervals."] if fs else []
-    if seconds_in(labelled) not in (None, seconds_in(unit)):
-        warnings.append(f"The intervals are labelled {labelled}, but by their size are {unit}.")
-    elif not seconds_in(labelled):
-        notes.append(f"By their size, the values are RR intervals in {unit}.")
-    rr_s = values * UNITS[unit]
+    warnings: list[str] = []
+    rr_s = values * _unit_in_s(values[np.isfinite(values)], labelled, request.fs, notes, warnings)
     spans_s = np.nan_to_num(rr_s, posinf=0).clip(0, 3600)
     rows, gaps_s = _gaps(spans_s, times)
     if len(rows):
@@ -50,6 +44,28 @@ def as_intervals(
     time_s = np.append(0, np.cumsum(np.insert(spans_s, rows, gaps_s)))
     rr_s = np.insert(rr_s, rows, np.nan)
     return Recording("rr", rr_s=rr_s, notes=notes, warnings=warnings, time_s=time_s)
+
+
+def _unit_in_s(
+    known: np.ndarray, labelled: str, fs: float | None, notes: list[str], warnings: list[str]
+) -> float:
+    """The labelled unit if it gives a heart's intervals, and otherwise the one that does."""
+    if labelled == "samples":
+        if not fs or not like_intervals(known / fs):
+            raise RecordingError("The intervals are counted in samples; give their rate with --fs.")
+        return 1 / fs
+    warnings += [f"--fs {fs:g} is ignored, as the file holds RR intervals."] if fs else []
+    size = seconds_in(labelled)
+    if size and like_intervals(known * size) and np.median(known) * size < 10:
+        return size
+    if not like_intervals(known):
+        raise RecordingError("The values are too long or short to be RR intervals in s or ms.")
+    unit = "s" if np.median(known) < 10 else "ms"
+    if size:
+        warnings.append(f"The intervals are labelled {labelled}, but by their size are {unit}.")
+    else:
+        notes.append(f"By their size, the values are RR intervals in {unit}.")
+    return UNITS[unit]
 
 
 def as_beat_times(
@@ -87,14 +103,18 @@ def _gaps(rr_s: np.ndarray, times: np.ndarray | None) -> tuple[np.ndarray, np.nd
     if times is None or len(timed) < 5:
         return nothing
     steps, beats_s = np.diff(times[timed]), np.diff(np.cumsum(rr_s)[timed])
+    sizes, starts_s = [*UNITS.values(), 60], rr_s[timed[:-1]]
+    # Times that are those of the beats themselves show even one lost beat.
+    errors_s = {s: np.abs(s * steps - np.array([beats_s, starts_s])) for s in sizes}
+    exact = [s for s in sizes if np.median(errors_s[s], axis=1).min() < _EXACT_S < beats_s.std()]
     usual = np.abs(steps) <= np.quantile(np.abs(steps), 0.95)
-    sizes = [*UNITS.values(), 60]
-    pace = [size * steps[usual].sum() / max(beats_s[usual].sum(), 1e-9) for size in sizes]
-    size = next((s for s, p in zip(sizes, pace, strict=True) if 0.4 < p < 2.5), None)
+    pace = {size: size * steps[usual].sum() / max(beats_s[usual].sum(), 1e-9) for size in sizes}
+    size = next(iter(exact or [size for size in sizes if 0.4 < pace[size] < 2.5]), None)
     if size is None:  # these times are in no known unit
         return nothing
     spare_s = size * steps - beats_s
     # A time may be that of an interval's start, so a long interval is not also a gap.
-    spare_s = np.minimum(spare_s, size * steps - rr_s[timed[:-1]])
-    gaps = spare_s > max(_SHORTEST_GAP_S, 2 * np.quantile(np.abs(spare_s), 0.9))
+    spare_s = np.minimum(spare_s, size * steps - starts_s)
+    least_s = max(_SHORTEST_GAP_S, 2 * np.quantile(np.abs(spare_s), 0.9))
+    gaps = spare_s > (_SHORTEST_BEAT_S if exact else least_s)
     return timed[1:][gaps], spare_s[gaps]

@@ -1,8 +1,11 @@
 """What a column's values show it to be: a waveform, intervals, the times of beats, or rates."""
 
 import numpy as np
+from scipy.ndimage import maximum_filter1d, median_filter
 
 from ecglib.analyser.readers import _heartbeats
+
+_SLOWEST_MS = 1700  # a heart seldom beats so slowly, but a 12-bit recorder rests at 2,048
 
 
 def like_intervals(values: np.ndarray) -> bool:
@@ -42,6 +45,31 @@ def could_be_counts(values: np.ndarray) -> bool:
         return False
     means = values[: len(values) // 20 * 20].reshape(-1, 20).mean(axis=1)
     return bool(means.std() < 0.5 * np.diff(values).std())
+
+
+def like_humming_waves(values: np.ndarray) -> bool:
+    """Whether they are samples under mains hum, which hides their bursts."""
+    if len(values) < 500:
+        return False
+    spectrum = np.fft.rfft(values - values.mean())
+    power, fast = np.abs(spectrum) ** 2, np.fft.rfftfreq(len(values)) > 0.02
+    line = np.abs(np.arange(len(power)) - np.argmax(power * fast)) <= 3
+    # Breathing and bigeminy make such lines too, but leave no ECG when they are taken away.
+    share = power[line].sum() / max(power[fast].sum(), 1e-30)
+    hums = power > 30 * median_filter(power, 101)
+    quiet = np.fft.irfft(spectrum * ~(fast & maximum_filter1d(hums, 15)), len(values))
+    is_ecg = _moves_in_bursts(quiet) and _heartbeats.evidence(quiet, None)
+    return bool(share > 0.2 and (is_ecg or np.median(values) > _SLOWEST_MS))
+
+
+def wanders_freely(values: np.ndarray) -> bool:
+    """Whether each step is a new throw of the dice, as a price's is. A heart's are soon undone."""
+    if len(values) < 100 or values.min() <= 0 or not np.diff(values).any():
+        return False
+    logs = np.log(values)
+    # In such a walk, the variance of a change grows in proportion to its length.
+    growth = np.array([np.var(logs[lag:] - logs[:-lag]) / lag for lag in (1, 2, 4, 8, 16)])
+    return bool((np.abs(np.log(growth[1:] / growth[0] + 1e-9)) < (0.2, 0.35, 0.55, 0.9)).all())
 
 
 def _moves_in_bursts(values: np.ndarray) -> bool:

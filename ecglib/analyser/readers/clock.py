@@ -59,6 +59,20 @@ def _restamped(times: np.ndarray) -> tuple[np.ndarray, int]:
     return times, int(count)
 
 
+def without_jitter(times: np.ndarray) -> np.ndarray:
+    """Even out packets that were each stamped on arrival, a little early or late."""
+    steps = np.diff(times)
+    if np.count_nonzero(steps < 0) < 3 or not (usual := np.median(steps)) > 0:
+        return times
+    seams = np.abs(steps - usual) > usual / 2
+    packet, latest = usual * np.median(np.diff(np.flatnonzero(seams))), usual - steps.min()
+    if seams.mean() > 0.25 or latest > _LONGEST_PACKET * usual:
+        return times
+    # A packet that was lost is still a gap.
+    steps[seams & (steps < max(packet / 2, 1.5 * latest))] = steps[~seams].mean()
+    return times[0] + np.append(0, steps.cumsum())
+
+
 def unit_of(step: float) -> str | None:
     """The one unit in which samples this far apart would be an ECG's."""
     rates = {unit: 1 / (step * size) for unit, size in UNITS.items()}

@@ -47,7 +47,9 @@ def plain(cell: str) -> str:
     """A cell without its quotes, brackets and padding, and with ASCII digits."""
     if not cell.isascii() or "\x1a" in cell:
         cell = unicodedata.normalize("NFKC", cell).translate(_PLAIN)
-    return cell.strip(" \t\"'\0").removeprefix('="').strip()
+    cell = cell.strip(" \t\"'\0").removeprefix('="').strip()
+    # A spreadsheet in the accounting format writes -0.25 as (0.25).
+    return f"-{cell[1:-1]}" if cell[:1] == "(" and re.fullmatch(r"\([\d.,]+\)", cell) else cell
 
 
 def kind_of(cell: str) -> str:

@@ -17,6 +17,11 @@ _PERSONAL, _FILTER = _WORDS["personal"], _WORDS["filter"]
 _UNIT = r"[munμ]?v|(?:milli|mi[ck]ro)?volts?|[munμ]?s(?:ec)?|(?:milli|micro|nano)?seconds?|min|bpm"
 _IN_NAME = re.compile(rf"(?:[\s_/,(\[]+(?:in )?|^)({_UNIT})[)\]]?$", re.I)
 _DIGITS = r"(\d+(?:[.,]\d+)?)"
+# Japanese and Chinese put no space between a lead's number and the word for it.
+_LEAD = r"(?:\w+ |[^\W\da-zA-Z]+)?(I{1,3}|V[1-6])(?: \w+|[^\W\da-zA-Z]+)?"
+_SCALED = re.compile(
+    rf"[(\[] *[x×*]?(?:{_DIGITS}(?:/(\d+))? ?)?({_UNIT})(?: ?/ ?(\d+))? *[)\]]", re.I
+)
 _HERTZ = re.compile(
     rf"{_DIGITS}\"? ?(k?)(?:hz|hertz|sps|samples|гц|герц|赫|ヘルツ|헤르츠|هرتز)", re.I
 )
@@ -45,6 +50,28 @@ def channels_of(table: Table) -> list[Channel]:
             break
     channels = [_channel(*entry) for entry in zip(range(width), names, units, strict=True)]
     return _with_stated(channels, table, above)
+
+
+def as_written(table: Table) -> list[list[str]]:
+    """For each column, its cells in the last lines above the table. They must never be shown."""
+    lines = [re.sub(r"^(?:[#%]+|//) *", "", line) for line in table.above if any(table.cells(line))]
+    rows = [_heading_cells(table, line, len(table.kinds)) for line in lines[-2:]]
+    return [[row[n] for row in rows if row[n]] for n in range(len(table.kinds))]
+
+
+def stated_unit(cells: list[str]) -> tuple[float, str]:
+    """The unit in a heading's brackets, with its factor: "[s/256]" and "(0.1 mV)" have one."""
+    if not (found := _SCALED.search(" ".join(cells))):
+        return 1, ""
+    times, over, unit, per = found.groups()
+    factor = float((times or "1").replace(",", ".")) / (float(over or per or 1) or 1)
+    return factor or 1, unit
+
+
+def names_another_thing(cells: list[str]) -> bool:
+    """Whether a heading is one word, perhaps with a unit, that no ECG or interval goes by."""
+    word = re.fullmatch(r"(?:Adj )?([^\W\d]\w{2,})(?: ?[(\[].*[)\]])?", cells[-1] if cells else "")
+    return word is not None and not _is_heading(word[0])
 
 
 def stated_rate(table: Table) -> float | None:
@@ -129,7 +156,7 @@ def _with_stated(channels: list[Channel], table: Table, above: list[str]) -> lis
         if millivolts_in(last) or last.lower() in ("мкв", "微伏"):
             unit = unit or (last if millivolts_in(last) else "µV")
         elif re.search(r"[,;:=\t]", line) and (
-            lead := re.fullmatch(r"(?:\w+ )?(I{1,3}|V[1-6])(?: \w+)?", last)
+            lead := re.fullmatch(_LEAD, re.sub("第[一1]", "I", last))
         ):
             name = lead[1]
     return [Channel(name, unit) if n == signals[0] else c for n, c in enumerate(channels)]

@@ -13,12 +13,13 @@ import pandas as pd
 
 from ecglib.analyser.readers import decoding
 from ecglib.analyser.readers.decoding import kind_of, plain
-from ecglib.analyser.readers.recording import check_length
+from ecglib.analyser.readers.recording import _WORDS, check_length
 from ecglib.errors import RecordingError
 
 HEAD = 300_000  # characters, from which the layout is worked out
 WIDEST, LONGEST_ROW = 100, 50_000_000  # more cells than the first is a signal along a row
 SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", " ": "spaces"}
+_TAIL, _LONGEST_SUMMARY = 8000, 8  # bytes, and lines
 ONE_COLUMN = "\x1f"  # a separator that no text has
 
 
@@ -32,6 +33,7 @@ class Table:
     above: list[str]  # every line before the first row of numbers
     sample: list[list[str]]  # the first cells of each column
     kinds: list[str]  # of each column: "number", "time", or neither
+    below: int = 0  # how many lines at the end are a summary, such as a row of totals
 
     def cells(self, line: str) -> list[str]:
         """A line's cells."""
@@ -80,7 +82,12 @@ class Table:
                     "The rows do not form one table; look for a quote that is never closed."
                 ) from None
         whole = [np.concatenate(column) for column in zip(*parts, strict=True)]
-        return whole, np.concatenate(states)
+        state = np.concatenate(states)
+        if self.below and rows is None:
+            for column in whole:
+                column[-self.below :] = np.nan
+            state[-self.below :] = b"t"
+        return whole, state
 
     def _convert(self, column: int, cells: pd.Series) -> tuple[np.ndarray, np.ndarray]:
         if self.kinds[column] == "time":
@@ -106,7 +113,9 @@ def find_table(source: Path | str, encoding: str, notes: list[str]) -> Table:
     if turned:
         notes.append("The values run along rows, not down columns.")
         return find_table(turned, encoding, notes)
-    lines = lines[:-1] if len(text) == HEAD else lines  # the last may be cut short
+    below = _lines_of_summary(source, encoding) if isinstance(source, Path) else 0
+    # The last line of a long file's start may be cut short.
+    lines = lines[:-1] if len(text) == HEAD else lines[: len(lines) - below - (not lines[-1])]
     separator = _separator([line for line in lines if re.search(r"\d", line)][-2000:], lines, notes)
     rows = [_cells(line, separator) for line in lines]
     shapes = [tuple(map(kind_of, row)) for row in rows]
@@ -125,7 +134,18 @@ def find_table(source: Path | str, encoding: str, notes: list[str]) -> Table:
         notes.append("The comma is taken as the decimal mark.")
     if width > 1 and isinstance(source, Path):
         notes.append(f"Columns are separated by {SEPARATORS[separator]}.")
-    return Table(source, encoding, separator, lines[:start], sample, kinds)
+    return Table(source, encoding, separator, lines[:start], sample, kinds, below)
+
+
+def _lines_of_summary(path: Path, encoding: str) -> int:
+    """How many lines there are from the first summary on, if only the last few are such."""
+    with path.open("rb") as file:
+        start = file.read(4)  # which may say in what order the bytes of a character come
+        file.seek(max(path.stat().st_size - _TAIL, 4) // 4 * 4)
+        lines = io.StringIO((start + file.read()).decode(encoding, "replace"), None).readlines()
+    marked = (len(lines) - n for n, line in enumerate(lines) if _WORDS["summary"].search(line))
+    counts = [count for count in marked if count < len(lines) / 2]
+    return counts[0] if counts and counts[0] <= _LONGEST_SUMMARY else 0
 
 
 def _open(source: Path | str, encoding: str) -> io.TextIOBase:
@@ -135,7 +155,8 @@ def _open(source: Path | str, encoding: str) -> io.TextIOBase:
 
 
 def _cells(line: str, separator: str) -> list[str]:
-    mark, line = re.escape(separator), line.strip(" ")
+    mark, line = re.escape(separator), line.replace("\t", " ") if separator == " " else line
+    line = line.strip(" ")
     return [plain(cell) for cell in re.findall(rf'{mark} *("[^"]*"|[^{mark}]*)', separator + line)]
 
 
@@ -146,6 +167,10 @@ def _separator(lines: list[str], all_lines: list[str], notes: list[str]) -> str:
     def most(pattern: str, among: list[str] = bare, share: float = 0.5) -> bool:
         return sum(bool(re.search(pattern, line)) for line in among) > share * len(among)
 
+    # Tabs and spaces may be mixed, in a line or from line to line. But "1 533" is one number.
+    two_in_a_cell = r"(?:^|\t)(?![-+]?\d{1,3}( \d{3})+\b)[-+]?[\d.]+ +[-+]?[\d.]+( |\t|$)"
+    if most("\t") and most(r"^[-+\d.eE \t]+$", share=0.9) and most(two_in_a_cell, share=0.1):
+        return " "
     for separator in "\t;|":
         if most(re.escape(separator), lines):
             return separator

@@ -9,7 +9,7 @@ from ecglib.analyser.readers._request import Request
 # In the order in which they are asked. The general table comes last, since it takes any text.
 TABLES = ("opensignals", "labelled", "polar_hrm", "polar_ppi", "strap_log", "table")
 BINARY = ("matlab", "numpy", "xlsx", "fit", "dicom", "acq")
-ALL = (*BINARY, "refused", *TABLES)
+ALL = (*BINARY, "refused", "list_in_a_cell", *TABLES)
 
 
 def first_to_recognise(names: Sequence[str], request: Request) -> Any:

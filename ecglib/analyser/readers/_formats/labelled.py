@@ -25,6 +25,7 @@ def read(request: Request) -> Recording:
     columns = list(sheet.heads)[-len(listed) :]  # the time and the date come before them
     if len(columns) == len(listed):
         for column, (name, unit) in zip(columns, listed, strict=True):
+            sheet.written[column] = [name]
             name = printable(_without_names(name)) or f"column {column + 1}"
             channels[column] = Channel(name, printable(unit))
     rate = _rate(table.above) or sheet.rate

@@ -10,7 +10,7 @@ import pandas as pd
 from ecglib.analyser.readers._intervals import as_intervals
 from ecglib.analyser.readers._request import Request
 from ecglib.analyser.readers.decoding import kind_of, plain, to_seconds
-from ecglib.analyser.readers.recording import Recording
+from ecglib.analyser.readers.recording import _WORDS, Recording
 
 _LIST = re.compile(r"[\[( ]*\d{3,4}(?:\.\d+)?(?:[,;|/ ]+\d{3,4}(?:\.\d+)?)*[,;|\]) ]*", re.ASCII)
 _RUNS_ON = re.compile(r' *\d{3,4}(?:\.\d+)? *(?:".*)?', re.ASCII)
@@ -39,7 +39,7 @@ def read(request: Request) -> Recording:
 
 def _rows(lines: Iterable[str], separator: str) -> Iterator[list[str]]:
     for line in _whole(lines):  # one at a time, so that a stray quote spoils only its own row
-        if line:
+        if line and not _WORDS["summary"].match(line):
             yield next(csv.reader([line], delimiter=separator, skipinitialspace=True))
 
 
