@@ -67,8 +67,8 @@ yours = lesson.yours
 offer_upload()
 
 # %% [markdown]
-# Upload a file or set `path`, and then **run every cell again**. The button may silently drop a
-# file of over 10 MB, so use `path` for those. Each result below names its file. An upload goes no
+# Upload a file or set `path`, and then **run every cell again**. Each result below names its file.
+# For a large file, such as a whole day, use `path`: the button may drop it. An upload goes no
 # further than the machine that runs this notebook, but a saved notebook holds pictures of your ECG,
 # so think before you share it.
 #
@@ -220,7 +220,8 @@ if found:
 #
 # You met [a trap](09_heart_failure_rr_better.ipynb) in
 # [**RMSSD**](../manual/glossary.md#sdnn-rmssd): a few premature or missed beats swamp it. So
-# `analyse` tries to leave their intervals out. The fewer that remain, the less the result means.
+# `analyse` keeps only the intervals between two N beats, and drops any that is still far too early
+# or late for this person's rhythm. The fewer that remain, the less the result means.
 
 # %%
 if found and found.hrv:
@@ -237,37 +238,14 @@ elif found:
 # lead. Pauses and runs of fast beats need no model, since they are measured.
 
 # %%
-RHYTHMS = {"af": "atrial fibrillation", "other": "another rhythm than normal or fibrillation"}
+from ecglib.analyser.page.findings import in_words
 
-
-def about_rhythm(found):
-    if found.beat_classes:
-        yield "Beats by class: " + ", ".join(f"{n} {k}" for k, n in found.beat_classes.items())
-    if found.af_windows:
-        yield f"Rhythm: {RHYTHMS.get(found.rhythm_class, found.rhythm_class)}"
-        yield f"Mean probability of atrial fibrillation: {found.af_probability:.2f}"
-    for title, moments in (("Pauses", found.pauses), ("Fast runs", found.fast_runs)):
-        if moments is not None:
-            first = f", the first at {moments[0].start_s:.0f} s" if moments else ""
-            yield f"{title}: {len(moments)}{first}"
-
-
-# %%
-def about_the_rest(found):
-    if ahead := found.forecast:
-        yield f"Next minute's heart rate: {ahead.bpm:.0f} ± {ahead.margin_bpm:.0f} (90% interval)"
-    if found.heart_failure_score is not None:
-        yield f"Likeness to heart failure, from 0 to 1 (not a risk): {found.heart_failure_score:.2f}"
-    if twelve := found.twelve_lead:
-        yield "PR interval: " + (f"{twelve.pr_ms:.0f} ms" if twelve.pr_ms else "no steady P wave")
-        yield f"QRS: {twelve.qrs_ms:.0f} ms, corrected QT: {twelve.qtc_ms:.0f} ms"
-        yield f"Axis: {twelve.axis_degrees:.0f}°"
-        yield from (f"Probability of {d.diagnosis}: {d.probability:.2f}" for d in twelve.diagnoses)
-
-
-# %%
 if found:
-    print(f"Findings in {name}:", *about_rhythm(found), *about_the_rest(found), sep="\n  ")
+    print(f"Findings in {name}:", *in_words(found), sep="\n  ")
+if found and (twelve := found.twelve_lead):
+    print("  PR interval:", f"{twelve.pr_ms:.0f} ms" if twelve.pr_ms else "no steady P wave")
+    print(f"  QRS: {twelve.qrs_ms:.0f} ms, corrected QT: {twelve.qtc_ms:.0f} ms")
+    print(f"  Axis: {twelve.axis_degrees:.0f}°")
 
 # %% [markdown]
 # The rhythm model judges about 30 s at a time. A short episode of [**atrial
@@ -305,7 +283,7 @@ say("> **{title}.** Trained on {people}. Input: {input}. {score} {devices}".form
 # or a chest strap, and you have seen what [another recorder](15_harper_test.ipynb) can do.
 #
 # The command `ecgbook report my_ecg.csv` analyses a file in the same way, and writes one page with
-# every card.
+# every event and every card. It also takes [a folder](../manual/report.md#many-files).
 #
 # ## Audit a table of your own
 #

@@ -115,7 +115,7 @@ def _about_the_rhythm(found: Analysis) -> list[str]:
             f"For {unsteady.mean():.0%} of the intervals there is no steady rhythm, as in "
             "fibrillation or among many premature beats, so HRV may lack its usual meaning."
         )
-    if found.beat_classes and (count := np.sum(unsteady & (found.classes[1:] == "S"))):
+    if found.beat_classes and (count := np.sum(unsteady & (found.classes[1:] == "S"))) > 1:
         warnings.append(
             f"Of the S beats, {count:,} lie where there is no steady rhythm to be early against, "
             "so they may only be part of an irregular rhythm."

@@ -29,7 +29,9 @@ def offer_upload() -> None:
         return
     import ipywidgets
 
-    button, note = ipywidgets.FileUpload(multiple=True), ipywidgets.Label()
+    # A dropped upload never reaches Python, so the note must say beforehand how to tell.
+    note = ipywidgets.Label("This line changes when a file arrives. If it stays, set path instead.")
+    button = ipywidgets.FileUpload(multiple=True)
     button.observe(lambda _: setattr(note, "value", _switch_to(_files_in(button.value))), "value")
     display(ipywidgets.HBox([button, note]))
 

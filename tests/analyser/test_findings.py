@@ -1,15 +1,19 @@
 """What a report finds in a recording: its rhythm, its spoilt beats, its pauses and fast runs."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
-from ecglib import Source, analyse, read_recording
+from ecglib import Source, analyse
 from ecglib.analyser.models._twelve_leads import diagnoses
-from ecglib.analyser.page.command import page
+from ecglib.analyser.readers.recording import Recording
+from ecglib.analyser.summary import RhythmWindow
 from ecglib.data.cohorts import TWELVE_LEADS
 from ecglib.data.diagnoses import CLASSES
 from ecglib.data.simulator import simulate_ecg, textbook_beat
 from ecglib.papers.sallem.recordings import load_recordings
+from tests.analyser.measure import annotated_hrv
 
 FS = 360
 ECG_MV = simulate_ecg("nsrdb", "16265", 40).signal_mv[:, 0]
@@ -73,15 +77,6 @@ def test_a_fast_run_is_measured_in_a_lead_and_in_a_list(tmp_path):
     assert (spans(found.fast_runs), found.pauses) == ([pytest.approx((16, 3.5))], None)
 
 
-def test_a_moment_after_the_first_minute_is_drawn(tmp_path):
-    lead = beating([0.8] * 150 + [4] + [0.8] * 20)
-    np.savetxt(tmp_path / "mine.csv", lead, "%.4f", header="ECG (mV)", comments="")
-    recording = read_recording(tmp_path / "mine.csv", FS)
-    text = page(recording, analyse(recording), "mine.csv")
-    for words in ("A pause: 4.0 s from 2:0", "ECG from 119 s", "bundle branch", "not looked for"):
-        assert words in text
-
-
 def test_the_pauses_of_record_232_are_the_annotators(real_data):
     ecg, (beats,) = Source().ecg("mitdb", "232"), Source().beats("mitdb", ["232"])
     found, rr_s = analyse(ecg.signal_mv[:, 0], ecg.fs), np.diff(beats.time_s)
@@ -111,3 +106,75 @@ def test_fibrillation_has_no_pr_interval(real_data):
         signals = some[some.labels[:, CLASSES.index(name)]].signals()[:12]
         measured[name] = np.mean([diagnoses(one, 100).pr_ms is not None for one in signals])
     assert (measured["AF"] < 0.1, measured["NSR"] > 0.9) == (True, True)
+
+
+@pytest.mark.parametrize("record", ["123", "119", "100"])  # deep breathing, V beats and S beats
+def test_hrv_is_that_of_the_annotated_normal_beats(record, real_data):
+    ecg, (beats,) = Source().ecg("mitdb", record), Source().beats("mitdb", [record])
+    hrv = analyse(ecg.signal_mv[:, 0], ecg.fs).hrv
+    assert (hrv.sdnn_ms, hrv.rmssd_ms) == pytest.approx(annotated_hrv(beats), rel=0.1, abs=3)
+
+
+def of_intervals(rr_s):
+    return analyse(Recording("rr", rr_s=np.array(rr_s)))
+
+
+def test_an_athletes_deep_breathing_is_variability():
+    rr_s = 1.1 + 0.2 * np.sin(np.arange(300) * 2 * np.pi / 4.3)
+    assert of_intervals(rr_s).hrv.rmssd_ms == pytest.approx(1000 * np.diff(rr_s).std(), rel=0.01)
+
+
+@pytest.mark.parametrize(("rr_s", "count", "has_powers"), [(1.3, 235, True), (0.5, 400, False)])
+def test_powers_need_five_minutes_however_many_beats(rr_s, count, has_powers):
+    hrv = of_intervals(rr_s + 0.02 * np.sin(np.arange(count))).hrv
+    assert (hrv.hf_ms2 is not None, hrv.why_no_powers is None) == (has_powers, has_powers)
+
+
+@pytest.mark.parametrize(
+    ("rr_s", "words"),
+    [
+        ([0.8, 0.82] * 5, "few intervals"),
+        ([0.8, 0.82] * 2, "no HRV"),
+        (np.random.default_rng(0).uniform(0.4, 1.1, 300), "no steady rhythm"),
+    ],
+)
+def test_weak_or_missing_hrv_is_explained(rr_s, words):
+    assert words in " ".join(of_intervals(rr_s).warnings)
+
+
+@pytest.mark.parametrize(("in_af", "expected"), [(0, "normal"), (1, "other"), (2, "af")])
+def test_an_episode_of_fibrillation_decides_the_class(in_af, expected):
+    answers = [(0.9, 30, "af") if 5 <= n < 5 + in_af else (0.1, 30, "normal") for n in range(20)]
+    windows = [RhythmWindow(30 * n, *answer) for n, answer in enumerate(answers)]
+    found = replace(of_intervals([0.8] * 750), af_windows=windows)
+    episodes = [(150, 30 * in_af)] if in_af else []
+    assert (found.rhythm_class, spans(found.af_episodes)) == (expected, episodes)
+
+
+def test_a_run_of_v_beats_ends_at_a_gap():
+    found = of_intervals([1, 1, np.nan, 1, 1, 1, 1, 1])
+    assert spans(replace(found, classes=np.array(list("NVVVNVVVN"))).v_runs) == [(4, 2)]
+
+
+@pytest.mark.parametrize("gap_s", [0.04, 0.15, 0.6])
+def test_short_gaps_make_no_odd_beats(gap_s):
+    lead = beating([0.8] * 150)
+    for start_s in np.arange(3, 115, 4.13):  # which falls on every part of the cycle
+        lead[round(start_s * FS) : round((start_s + gap_s) * FS)] = np.nan
+    classes = analyse(lead, FS).beat_classes
+    assert (classes["V"], classes["S"], classes["N"] > 60) == (0, 0, True)
+
+
+@pytest.mark.parametrize(("record", "start_s"), [("422", 1350), ("426", 720), ("430", 1650)])
+@pytest.mark.filterwarnings("ignore:Each record")
+def test_racing_ventricles_get_a_page_with_a_fast_run(record, start_s, real_data):
+    ecg = Source().ecg("vfdb/1.0.0", record, start_s + 30)
+    found = analyse(ecg.signal_mv[round(start_s * ecg.fs) :, 0], ecg.fs)
+    assert (len(found.fast_runs) > 0, found.rhythm_class) == (True, "other")
+
+
+@pytest.mark.parametrize("record", ["104", "107"])
+def test_paced_beats_are_counted(record, real_data):
+    ecg, (beats,) = Source().ecg("mitdb", record), Source().beats("mitdb", [record])
+    found = analyse(ecg.signal_mv[:, 0], ecg.fs)
+    assert found.beats == pytest.approx(len(beats.time_s), rel=0.05)

@@ -65,7 +65,7 @@ def _of_events(summary: dict[str, Any]) -> Iterator[str]:
             longest = max(moments, key=lambda moment: moment["seconds"])
             when = f"{span(longest['seconds'])} from {clock(longest['start_s'])}"
             total = span(sum(moment["seconds"] for moment in moments))
-            many = f"{several}: {len(moments):,}, {total} in all. The longest lasts {when}."
+            many = f"{several}: {len(moments):,}, for {total} in all. The longest lasts {when}."
             yield many if len(moments) > 1 else f"{one}: {when}."
 
 
@@ -78,4 +78,4 @@ def _of_the_rest(summary: dict[str, Any]) -> Iterator[str]:
     if ahead := summary["forecast"]:
         yield f"The forecast of the next minute is {ahead['bpm']:.0f} ± {ahead['margin_bpm']:.0f}."
     if day := summary["heart_failure"]:
-        yield f"The day's likeness to heart failure is {day['score']:.2f} of 1, and is no diagnosis."
+        yield f"The day's likeness to heart failure is {day['score']:.2f} of 1, not a diagnosis."

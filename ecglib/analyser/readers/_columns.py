@@ -183,8 +183,8 @@ def _is_sampled(sheet: Sheet, column: int, timer: int | None) -> bool:
     step, size = _usual_step(sheet.heads[timer]), sheet.seconds_in(timer)
     if size:
         return step * size < 0.1
-    usual = np.median(sheet.heads[column])
-    if any(abs(step * scale - usual) < 0.1 * usual for scale in (1, 1e3, 1e-3, 86_400, 864e5)):
+    usual, steps = np.median(sheet.heads[column]), [step, np.median(np.diff(sheet.heads[timer]))]
+    if (np.abs(np.outer(steps, (1, 1e3, 1e-3, 86_400, 864e5)) - usual) < 0.1 * usual).any():
         return False  # each row's time is the last one's plus its value
     return bool(step <= 20 or np.std(np.diff(sheet.heads[timer])) < 0.01 * step)
 

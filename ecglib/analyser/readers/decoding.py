@@ -21,6 +21,7 @@ _PLAIN = str.maketrans("−–\u066b", "--.", "\u200b\u200e\u200f\u061c\ufeff\x1
 _PLAIN |= {zero + digit: ord(str(digit)) for zero in (0x660, 0x6F0) for digit in range(10)}
 MISSING = re.compile(r"(?i)[-+]?(?:nan|inf(?:inity)?)|n/?a|null|none|nil|-+|\.|\?|#.*[!?a]")
 _NUMBER = re.compile(r"([-+]?(?:\d[\d.,' ’]*|[.,]\d+)(?:[eE][-+]?\d+)?) *(m?s|[mμu]?V)?", re.ASCII)
+_ACCOUNTED = re.compile(r"\(([\d.,]+)\)|([\d.,]+)-")  # a spreadsheet's ways to write -0.25
 _CLOCK = r"(?:(\d+):)?(\d+):(\d\d?(?:[.,:]\d+)?)(?: ?([AaPp])\.?[Mm]\.?)?"
 _TIME = re.compile(
     rf"(?:(.*\d[\d.,]*)[T _]+)??{_CLOCK}(?: ?(?:Z|[A-Z]{{3,4}}|[-+]\d\d:?\d*)| [\d/]+)?"
@@ -48,8 +49,9 @@ def plain(cell: str) -> str:
     if not cell.isascii() or "\x1a" in cell:
         cell = unicodedata.normalize("NFKC", cell).translate(_PLAIN)
     cell = cell.strip(" \t\"'\0").removeprefix('="').strip()
-    # A spreadsheet in the accounting format writes -0.25 as (0.25).
-    return f"-{cell[1:-1]}" if cell[:1] == "(" and re.fullmatch(r"\([\d.,]+\)", cell) else cell
+    if cell.endswith((")", "-")) and (negative := _ACCOUNTED.fullmatch(cell)):
+        return f"-{negative[1] or negative[2]}"
+    return cell
 
 
 def kind_of(cell: str) -> str:

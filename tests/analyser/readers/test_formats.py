@@ -166,7 +166,13 @@ def fit(path, ms):
     path.write_bytes(encoder.close())
 
 
+def in_a_cell(path, mv):
+    cell = ",".join(f"{value:.3f}" for value in mv)
+    path.write_text(f'wearer,frequency,signal\n{NAME},360,"[{cell}]"\n')
+
+
 WAVEFORMS = {
+    "list_in_a_cell.csv": in_a_cell,
     "opensignals.txt": opensignals,
     "labelled.txt": labchart,
     "labelled.2.txt": acqknowledge,
