@@ -68,7 +68,8 @@ RMSSD are within 10% or 3 ms of those of the annotated normal intervals. |
 {len(VFDB_RECORDS)} records of `vfdb` | A fast run or V beats: {racing.count("seen")}. A page \
 without them: {racing.count("unseen")}. A normal rhythm: {racing.count("normal")}. Refused as \
 perhaps a heart's: {racing.count("may be a heart")}. Refused as no ECG: {racing.count("no ECG")}. |
-| {len(noise)} half minutes of electrode and muscle noise, from `nstdb` | {passed} pass for an ECG. |""")
+| {len(noise)} half minutes of electrode and muscle noise, from `nstdb` | \
+{passed} pass for an ECG. |""")
 
 
 if __name__ == "__main__":

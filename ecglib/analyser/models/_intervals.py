@@ -78,7 +78,7 @@ def variability(rr_s: np.ndarray, normal: np.ndarray | bool = True) -> Hrv | Non
         "sd1_ms": np.std(following - this, ddof=1) / np.sqrt(2),
         "sd2_ms": np.std(following + this, ddof=1) / np.sqrt(2),
     }
-    return Hrv(**{name: float(value) for name, value in found.items()}, **_powers(rr_ms, steady))
+    return Hrv(**_powers(rr_ms, steady) | {name: float(value) for name, value in found.items()})
 
 
 def doubts(hrv: Hrv | None, rr_s: np.ndarray) -> list[str]:
@@ -125,9 +125,8 @@ def _powers(rr_ms: np.ndarray, steady: np.ndarray) -> dict[str, Any]:
     """The median over stretches of five minutes. Straight lines bridge what is left out."""
     filled = np.interp(np.arange(len(rr_ms)), np.flatnonzero(steady), rr_ms[steady])
     clock_ms = filled.cumsum()
-    count = int(
-        clock_ms[-1] / _FIVE_MINUTES_MS + 0.03
-    )  # a recorder's five minutes hold a little less
+    # The intervals in a recorder's five minutes add up to a little less.
+    count = int(clock_ms[-1] / _FIVE_MINUTES_MS + 0.03)
     edges = np.searchsorted(clock_ms, _FIVE_MINUTES_MS * np.arange(count + 1))
     windows = [filled[a:b] for a, b in pairwise(edges) if steady[a:b].mean() >= 0.8]
     if not windows:

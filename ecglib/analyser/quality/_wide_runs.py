@@ -77,13 +77,13 @@ def waves_of(broad: np.ndarray, fs: float) -> Waves:
     echo /= (echo[:, :1] + 1e-30) * (1 - np.arange(echo.shape[1]) / views.shape[1])
     repeats = np.median(echo[:, round(fs / _FASTEST_HZ) :].max(axis=1)) > _REPEATS
     is_lopsided = abs(_moment(np.diff(band_pass(broad, fs, 1, 12)), 3)) > _LOPSIDED_SLOPES
+    has_floor = np.median(_moment(views, 3)) > _LOPSIDED_HEIGHTS
     return Waves(
         hz=np.median(top_hz),
         purity=np.median(np.sum(power, axis=1, where=np.abs(hz - top_hz[:, np.newaxis]) <= 0.6)),
         roughness=np.median(power[:, hz > 10].sum(axis=1)),
         kurtosis=np.median(_moment(views, 4)),
-        is_like_a_pulse=repeats
-        and (is_lopsided or np.median(_moment(views, 3)) > _LOPSIDED_HEIGHTS),
+        is_like_a_pulse=bool(repeats and (is_lopsided or has_floor)),
     )
 
 

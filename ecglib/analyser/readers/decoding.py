@@ -7,6 +7,7 @@ from collections import Counter
 from collections.abc import Sequence
 from contextlib import suppress
 from datetime import date
+from functools import lru_cache
 
 import numpy as np
 import pandas as pd
@@ -54,6 +55,7 @@ def plain(cell: str) -> str:
     return cell
 
 
+@lru_cache(2**16)  # a signal repeats its values
 def kind_of(cell: str) -> str:
     """What a ``plain`` cell holds: "empty", "missing", "number", "time" or "text"."""
     if not cell or MISSING.fullmatch(cell):
@@ -71,6 +73,8 @@ def unit_in(cells: Sequence[str]) -> str:
 
 def decimal_mark(cells: Sequence[str]) -> str:
     """A column's decimal mark. The other of "." and "," can then only group thousands."""
+    if "," not in (text := "\n".join(cells)) and re.search(r"\b0\.\d", text):
+        return "."  # as in most files, which this spares the rest
     numbers = [found[1].strip() for found in map(_NUMBER.fullmatch, cells) if found]
     for number in numbers:
         if "." in number and "," in number:

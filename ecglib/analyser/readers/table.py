@@ -4,6 +4,7 @@ import io
 import re
 import warnings
 from collections import Counter
+from contextlib import suppress
 from dataclasses import dataclass
 from itertools import zip_longest
 from pathlib import Path
@@ -21,6 +22,7 @@ WIDEST, LONGEST_ROW = 100, 50_000_000  # more cells than the first is a signal a
 SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", " ": "spaces"}
 _TAIL, _LONGEST_SUMMARY = 8000, 8  # bytes, and lines
 ONE_COLUMN = "\x1f"  # a separator that no text has
+_Shape = tuple[str, ...]  # the kind of each cell in a row
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,7 +43,11 @@ class Table:
 
     def head(self, column: int) -> np.ndarray:
         """The first values of a column."""
-        return self._convert(column, pd.Series(self.sample[column], dtype=object))[0]
+        cells = self.sample[column]
+        with suppress(ValueError):  # plain numbers convert far faster like this
+            if decoding.decimal_mark(cells) == ".":
+                return np.array(cells, float)
+        return self._convert(column, pd.Series(cells, dtype=object))[0]
 
     def read(
         self, columns: list[int], rows: int | None = None
@@ -125,9 +131,10 @@ def find_table(source: Path | str, encoding: str, notes: list[str]) -> Table:
     width = Counter(map(len, with_numbers)).most_common(1)[0][0]
     columns = list(zip_longest(*with_numbers, fillvalue="empty"))[:width]
     kinds = [_commonest_kind(column) for column in columns]
-    start = _first_row(rows, shapes, kinds)
+    fitting = {shape for shape in set(shapes) if _fits(shape, kinds)}
+    start = _first_row(rows, shapes, kinds, fitting)
     body = [
-        row for row, shape in zip(rows[start:], shapes[start:], strict=True) if _fits(shape, kinds)
+        row for row, shape in zip(rows[start:], shapes[start:], strict=True) if shape in fitting
     ]
     sample = [list(column) for column in zip_longest(*body, fillvalue="")][:width]
     if any("," in "".join(c) and decoding.decimal_mark(c) == "," for c in sample):
@@ -155,6 +162,8 @@ def _open(source: Path | str, encoding: str) -> io.TextIOBase:
 
 
 def _cells(line: str, separator: str) -> list[str]:
+    if separator != " " and '"' not in line:
+        return list(map(plain, line.split(separator)))
     mark, line = re.escape(separator), line.replace("\t", " ") if separator == " " else line
     line = line.strip(" ")
     return [plain(cell) for cell in re.findall(rf'{mark} *("[^"]*"|[^{mark}]*)', separator + line)]
@@ -209,17 +218,19 @@ def _commonest_kind(column: tuple[str, ...]) -> str:
     return filled.most_common(1)[0][0] if filled else "empty"
 
 
-def _fits(shape: tuple[str, ...], kinds: list[str]) -> bool:
+def _fits(shape: _Shape, kinds: list[str]) -> bool:
     """Whether a row has a value, or room for one, in each column of numbers or times."""
     pairs = [p for p in zip_longest(shape, kinds, fillvalue="empty") if p[1] != "text"]
     fitting = all(found in (wanted, "empty", "missing") for found, wanted in pairs)
     return fitting and any(found != "empty" for found, _ in pairs)
 
 
-def _first_row(rows: list[list[str]], shapes: list[tuple[str, ...]], kinds: list[str]) -> int:
+def _first_row(
+    rows: list[list[str]], shapes: list[_Shape], kinds: list[str], fitting: set[_Shape]
+) -> int:
     """The first of five rows in a row that fit. A lone number in a title is not one of them."""
     filled = [n for n, shape in enumerate(shapes) if set(shape) - {"empty"}]
-    fits = [_fits(shapes[n], kinds) for n in filled]
+    fits = [shapes[n] in fitting for n in filled]
     last = max((n for n, kind in enumerate(kinds) if kind in ("number", "time")), default=0)
     for at, line in enumerate(filled):
         numbered = rows[line][:2] == ["", "0"]  # as pandas heads a column that has no name
