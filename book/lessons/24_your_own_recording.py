@@ -238,10 +238,8 @@ elif found:
 # lead. Pauses and runs of fast beats need no model, since they are measured.
 
 # %%
-from ecglib.analyser.page.findings import in_words
-
 if found:
-    print(f"Findings in {name}:", *in_words(found), sep="\n  ")
+    print(f"Findings in {name}:", *own.in_words(found), sep="\n  ")
 if found and (twelve := found.twelve_lead):
     print("  PR interval:", f"{twelve.pr_ms:.0f} ms" if twelve.pr_ms else "no steady P wave")
     print(f"  QRS: {twelve.qrs_ms:.0f} ms, corrected QT: {twelve.qtc_ms:.0f} ms")

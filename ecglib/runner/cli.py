@@ -35,7 +35,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
 def _dispatch(options: argparse.Namespace, passed_on: list[str]) -> int:
     if options.command == "report":
         gc.disable()  # loading SciPy and pandas makes many objects, and no garbage
-        from ecglib.analyser.page.command import report, report_many
+        from ecglib.analyser.page.command import _report_many, report
 
         gc.freeze()
         gc.enable()
@@ -45,7 +45,7 @@ def _dispatch(options: argparse.Namespace, passed_on: list[str]) -> int:
         elif options.out or options.json or options.at or options.beats:
             raise EcgError("--out, --json, --at and --beats are for one file, without --csv.")
         else:
-            report_many(*given, options.kind, options.csv)
+            _report_many(*given, options.kind, options.csv)
         return 0
     if options.command == "init":
         from ecglib.runner.new_book import init

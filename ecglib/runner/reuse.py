@@ -32,7 +32,10 @@ def run_key(
     named = [folder / value for value in settings.values() if isinstance(value, str)]
     # A chapter shows its own recorded run. A page without parameters may show every paper's.
     own_papers = {n: d.path for n, d in _declarations(project).items() if not d.is_packaged}
-    recorded = [*project.results.glob(f"{chapter if settings else '*'}.reference.json")]
+    whose = chapter if settings else "*"
+    recorded = [
+        p for run in ("reference", "paper") for p in project.results.glob(f"{whose}.{run}.json")
+    ]
     if not settings:
         recorded += [path for n in own_papers for path in project.results.glob(f"{n}.quick.json")]
     pages = {path for name in project.chapters() for path in pair(project.page(name))}

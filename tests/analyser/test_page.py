@@ -50,7 +50,7 @@ def test_every_event_is_listed_with_its_strip_and_the_findings_come_first(tmp_pa
 
 
 def test_of_too_many_events_the_longest_are_listed_and_the_page_says_so(tmp_path, monkeypatch):
-    monkeypatch.setattr(pictures, "MOST_EVENTS", 2)
+    monkeypatch.setattr(pictures, "_MOST_EVENTS", 2)
     save("a.csv", [rr for wait_s in (3.5, 5, 4, 6) for rr in [0.8] * 15 + [wait_s]] + [0.8] * 5)
     main(["report", "a.csv"])
     text = (tmp_path / "a.report.html").read_text("utf-8")
@@ -72,7 +72,7 @@ def test_a_wrong_moment_is_refused(at, words, capsys):
 def test_a_strip_holds_a_peak_of_one_sample_at_its_true_size(fs, peak_mv):
     twelve_mv = np.zeros((10 * fs, 12))
     twelve_mv[3 * fs + 1] = peak_mv
-    row = pictures.lead_rows(twelve_mv, fs)[0]
+    row = pictures._lead_rows(twelve_mv, fs)[0]
     assert 0 <= heights(row).min() < heights(row).max() <= pictures.ROW_MM
     assert np.ptp(heights(row)) / row["gain"] == pytest.approx(abs(peak_mv), rel=0.02)
 

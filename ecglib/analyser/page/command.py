@@ -8,7 +8,7 @@ from pathlib import Path
 
 from ecglib.analyser.analysis import analyse
 from ecglib.analyser.models.cards import CARDS
-from ecglib.analyser.page import findings, pictures, tables
+from ecglib.analyser.page import _findings, _tables, pictures
 from ecglib.analyser.readers.read import read_recording
 from ecglib.analyser.readers.recording import Recording, printable
 from ecglib.analyser.summary import Analysis
@@ -30,7 +30,7 @@ def report(
     if path.is_dir():
         raise EcgError(f"{path} is a folder; add --csv FILE for a row on each recording in it.")
     _check_target(out, "--out", path)
-    _check_target(beats, "--beats", path, tables.BEATS_MARK, tables.WFDB_MARK)
+    _check_target(beats, "--beats", path, _tables.BEATS_MARK, _tables.WFDB_MARK)
     if beats and (beats == out or beats.suffix.lower() in ("", ".hea", ".dat", ".mat", ".html")):
         raise EcgError("Give --beats a name that ends in .csv, or in .qrs or the like for WFDB.")
     recording = read_recording(path, fs, lead, kind)
@@ -42,22 +42,22 @@ def report(
             write_text(out, page(recording, found, path.name, at_s))
     if beats:
         with _writing(beats, "--beats"):
-            tables.write_beats(found, beats)
+            _tables.write_beats(found, beats)
     if as_json:
         print(json.dumps(found.to_json(), indent=1, allow_nan=False))
     else:
         warnings = [f"Warning: {text}" for text in found.warnings]
-        print(*findings.in_words(found), *warnings, f"Open {out}", sep="\n")
+        print(*_findings.in_words(found), *warnings, f"Open {out}", sep="\n")
 
 
-def report_many(
+def _report_many(
     path: Path, fs: float | None, lead: str | None, kind: str | None, csv: Path
 ) -> None:
     """Write a row of findings for each recording in a folder."""
-    _check_target(csv, "--csv", path, tables.TABLE_MARK)
+    _check_target(csv, "--csv", path, _tables.TABLE_MARK)
     with _writing(csv, "--csv"):
         csv.parent.mkdir(parents=True, exist_ok=True)  # so that a wrong path shows at once
-        print(tables.write_findings(path, csv, fs, lead, kind))
+        print(_tables.write_findings(path, csv, fs, lead, kind))
 
 
 def page(recording: Recording, found: Analysis, name: str, at_s: Sequence[float] = ()) -> str:
@@ -71,17 +71,17 @@ def page(recording: Recording, found: Analysis, name: str, at_s: Sequence[float]
     extras = {
         "name": printable(name),
         "calibrated": recording.calibrated,
-        "sentences": findings.in_words(found),
+        "sentences": _findings.in_words(found),
         "drawn": drawn,
         "rows": [] if signal_mv is None else pictures.paper_rows(signal_mv, fs, found),
-        "asked": [pictures.rows_around(signal_mv, fs, found, one) for one in at_s],
-        "leads": pictures.lead_rows(recording.twelve_mv, fs),
+        "asked": [pictures._rows_around(signal_mv, fs, found, one) for one in at_s],
+        "leads": pictures._lead_rows(recording.twelve_mv, fs),
         "moments": pictures.moment_rows(signal_mv, fs, found),
-        "event_count": len(findings.events(found)),
+        "event_count": len(_findings.events(found)),
     }
     template = Path(__file__).with_name("page.html").read_text(encoding="utf-8")
     engine = Environment(autoescape=True, undefined=StrictUndefined, trim_blocks=True)
-    engine.globals.update(clock=findings.clock, span=findings.span, rhythms=findings.RHYTHMS)
+    engine.globals.update(clock=_findings.clock, span=_findings.span, rhythms=_findings.RHYTHMS)
     return engine.from_string(template).render(found.to_json() | extras, cards=CARDS)
 
 
@@ -94,7 +94,7 @@ def _moment_in(recording: Recording, text: str) -> float:
     parts = text.strip().removesuffix("s").split(":")
     at_s = sum(float(part) * 60**place for place, part in enumerate(reversed(parts)))
     if at_s > (end_s := len(recording.signal_mv) / (recording.fs or 1)):
-        raise EcgError(f"--at {text} is past the recording's end, at {findings.clock(end_s)}.")
+        raise EcgError(f"--at {text} is past the recording's end, at {_findings.clock(end_s)}.")
     return at_s
 
 
@@ -104,7 +104,7 @@ def _check_target(out: Path | None, option: str, path: Path, *marks: str) -> Non
         return
     if out.is_dir():
         raise EcgError(f"{out} is a folder; give {option} the name of a file.")
-    is_ours = tables.is_ours(out, *marks) if marks else out.suffix.lower() in (".html", ".htm")
+    is_ours = _tables.is_ours(out, *marks) if marks else out.suffix.lower() in (".html", ".htm")
     if not is_ours or (path.exists() and out.samefile(path)):
         other = "another name" if marks else "a name that ends in .html"
         raise EcgError(f"{out} exists and is not a report; give {option} {other}.")

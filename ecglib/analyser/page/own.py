@@ -1,9 +1,16 @@
-"""Pictures of a reader's own recording."""
+"""A reader's own recording in a notebook: its findings and its pictures."""
 
 import numpy as np
 from matplotlib.figure import Figure
 
+from ecglib.analyser.page import _findings
+from ecglib.analyser.summary import Analysis
 from ecglib.plots.style import BLUE, INK, RED, panels
+
+
+def in_words(found: Analysis) -> list[str]:
+    """The sentences with which ``ecgbook report`` begins."""
+    return _findings.in_words(found)
 
 
 def marked(signal_mv: np.ndarray, fs: float, time_s: np.ndarray, classes: np.ndarray) -> Figure:

@@ -9,12 +9,12 @@ from typing import Any
 
 import numpy as np
 
-from ecglib.analyser.page.findings import EVENTS, events
+from ecglib.analyser.page._findings import EVENTS, events
 from ecglib.analyser.summary import Analysis
 from ecglib.data.leads import LEADS
 from ecglib.signal._faults import runs
 
-ROW_S, MOST_ROWS, MOST_EVENTS = 10, 6, 200
+ROW_S, MOST_ROWS, _MOST_EVENTS = 10, 6, 200
 MM_PER_S, MM_PER_MV, ROW_MM = 25, 10, 36  # ECG paper
 WIDTH, HEIGHT, MOST_POINTS = 600, 160, 1500  # with more points than that, the dots are finer
 _DRAWN_HZ = 250
@@ -32,7 +32,7 @@ def moment_rows(signal_mv: np.ndarray | None, fs: float, found: Analysis) -> lis
     """Each event, with a row from just before its start. Of too many, the longest of each kind."""
     longest_first = sorted(events(found), key=lambda event: -event[1].seconds)
     by_kind = ([e for e in longest_first if e[0] == title] for title, _ in EVENTS.values())
-    chosen = list(filter(None, chain(*zip_longest(*by_kind))))[:MOST_EVENTS]
+    chosen = list(filter(None, chain(*zip_longest(*by_kind))))[:_MOST_EVENTS]
     drawn = []
     for title, moment in sorted(chosen, key=lambda event: event[1].start_s):
         start_s = max(np.floor(moment.start_s - 1.5), 0)
@@ -41,13 +41,13 @@ def moment_rows(signal_mv: np.ndarray | None, fs: float, found: Analysis) -> lis
     return drawn
 
 
-def rows_around(signal_mv: Any, fs: float, found: Analysis, at_s: float) -> dict[str, Any]:
+def _rows_around(signal_mv: Any, fs: float, found: Analysis, at_s: float) -> dict[str, Any]:
     """A row that holds a moment, and the rows before and after it."""
     starts_s = np.arange(max(at_s // 1 - 1.5 * ROW_S, 0), len(signal_mv) / fs - 0.5, ROW_S)[:3]
     return {"at_s": at_s, "rows": [_row(signal_mv, fs, start_s, found) for start_s in starts_s]}
 
 
-def lead_rows(twelve_mv: np.ndarray | None, fs: float) -> list[dict[str, Any]]:
+def _lead_rows(twelve_mv: np.ndarray | None, fs: float) -> list[dict[str, Any]]:
     """A row for each of twelve leads, if there are such."""
     leads = () if twelve_mv is None else zip(LEADS, twelve_mv.T, strict=True)
     return [{"lead": name, "start_s": 0} | _trace(lead_mv, fs) for name, lead_mv in leads]

@@ -14,8 +14,8 @@ from ecglib.analyser.readers.headings import (
     INDEX,
     INTERVAL,
     TIME,
+    _names_another_thing,
     _without_names,
-    names_another_thing,
     seconds_in,
 )
 from ecglib.analyser.readers.recording import (
@@ -218,7 +218,7 @@ def _kind_of(sheet: Sheet, column: int, timer: int | None, fs: float | None) -> 
 def _check_guess(sheet: Sheet, column: int) -> None:
     """Many things have the size of intervals, so a list without their name must be like them."""
     head, heading = sheet.heads[column], sheet.written[column] if sheet.written else []
-    is_foreign = names_another_thing(heading) or sheet.is_daily
+    is_foreign = _names_another_thing(heading) or sheet.is_daily
     if len(head) < _FEWEST_GUESSED and (is_foreign or len(sheet.channels) > 2):
         raise RecordingError(
             "The table is too short to show that it holds RR intervals; if it does, give --kind rr."

@@ -9,11 +9,11 @@ import numpy as np
 from ecglib.analyser.readers import clock
 from ecglib.analyser.readers._request import Request
 from ecglib.analyser.readers.headings import (
-    as_written,
+    _as_written,
+    _stated_unit,
     channels_of,
     seconds_in,
     stated_rate,
-    stated_unit,
 )
 from ecglib.analyser.readers.recording import Channel
 from ecglib.analyser.readers.table import Table, find_table
@@ -56,9 +56,9 @@ def text_sheet(request: Request, encoding: str = "") -> tuple[Sheet, Table]:
     heads = {n: table.head(n) for n, kind in enumerate(table.kinds) if kind in ("number", "time")}
     heads = {n: values[np.isfinite(values)] for n, values in heads.items()}
     clock_times = [n for n, kind in enumerate(table.kinds) if kind == "time"]
-    channels, written, factors = channels_of(table), as_written(table), {}
+    channels, written, factors = channels_of(table), _as_written(table), {}
     for n in heads:
-        factors[n], unit = stated_unit(written[n])
+        factors[n], unit = _stated_unit(written[n])
         channels[n] = Channel(channels[n].name, unit or channels[n].unit)
         if factors[n] != 1:
             heads[n] = heads[n] * factors[n]

@@ -59,7 +59,7 @@ def _restamped(times: np.ndarray) -> tuple[np.ndarray, int]:
     return times, int(count)
 
 
-def without_jitter(times: np.ndarray) -> np.ndarray:
+def _without_jitter(times: np.ndarray) -> np.ndarray:
     """Even out packets that were each stamped on arrival, a little early or late."""
     steps = np.diff(times)
     if np.count_nonzero(steps < 0) < 3 or not (usual := np.median(steps)) > 0:

@@ -52,14 +52,14 @@ def channels_of(table: Table) -> list[Channel]:
     return _with_stated(channels, table, above)
 
 
-def as_written(table: Table) -> list[list[str]]:
+def _as_written(table: Table) -> list[list[str]]:
     """For each column, its cells in the last lines above the table. They must never be shown."""
     lines = [re.sub(r"^(?:[#%]+|//) *", "", line) for line in table.above if any(table.cells(line))]
     rows = [_heading_cells(table, line, len(table.kinds)) for line in lines[-2:]]
     return [[row[n] for row in rows if row[n]] for n in range(len(table.kinds))]
 
 
-def stated_unit(cells: list[str]) -> tuple[float, str]:
+def _stated_unit(cells: list[str]) -> tuple[float, str]:
     """The unit in a heading's brackets, with its factor: "[s/256]" and "(0.1 mV)" have one."""
     if not (found := _SCALED.search(" ".join(cells))):
         return 1, ""
@@ -68,7 +68,7 @@ def stated_unit(cells: list[str]) -> tuple[float, str]:
     return factor or 1, unit
 
 
-def names_another_thing(cells: list[str]) -> bool:
+def _names_another_thing(cells: list[str]) -> bool:
     """Whether a heading is one word, perhaps with a unit, that no ECG or interval goes by."""
     word = re.fullmatch(r"(?:Adj )?([^\W\d]\w{2,})(?: ?[(\[].*[)\]])?", cells[-1] if cells else "")
     return word is not None and not _is_heading(word[0])

@@ -10,7 +10,7 @@ import numpy as np
 
 from ecglib._workers import delayed
 from ecglib.analyser.analysis import analyse
-from ecglib.analyser.page.findings import EVENTS
+from ecglib.analyser.page._findings import EVENTS
 from ecglib.analyser.readers.wfdb_record import ANNOTATORS
 from ecglib.analyser.summary import Analysis, Hrv
 from ecglib.data.wfdb_files import read_header
