@@ -151,7 +151,9 @@ def test_the_frames_of_all_sliders_are_small():
 def test_each_figure_has_alt_text_of_its_own_outside_its_cell(lesson):
     notebook, written = stored(lesson), _read_table("notebook/alt_text.toml")[lesson]
     images = [output for output in outputs(notebook) if "image/png" in output.get("data", {})]
-    assert {image.metadata["image/png"]["alt"] for image in images} == set(written.values())
+    shown = {image.metadata["image/png"]["alt"] for image in images}
+    # An assignment is stored with its tasks blank, so most of its figures are not drawn.
+    assert shown == set(written.values()) if lesson in LESSONS else shown <= set(written.values())
     assert [cell for cell in notebook.cells if "alt=" in cell.source] == []
 
 

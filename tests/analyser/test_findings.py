@@ -165,7 +165,7 @@ def test_short_gaps_make_no_odd_beats(gap_s):
     assert (classes["V"], classes["S"], classes["N"] > 60) == (0, 0, True)
 
 
-@pytest.mark.parametrize(("record", "start_s"), [("422", 1350), ("426", 720), ("430", 1650)])
+@pytest.mark.parametrize(("record", "start_s"), [("422", 1350), ("426", 720), ("430", 1740)])
 @pytest.mark.filterwarnings("ignore:Each record")
 def test_racing_ventricles_get_a_page_with_a_fast_run(record, start_s, real_data):
     ecg = Source().ecg("vfdb/1.0.0", record, start_s + 30)

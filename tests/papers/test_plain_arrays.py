@@ -163,5 +163,5 @@ def test_a_mistake_is_explained(name, X, options, cause):
 def test_the_manuals_example_runs(page, heading, checkout, real_data, monkeypatch, capsys):
     monkeypatch.setattr("ecglib.load_network", network, raising=False)  # to load each only once
     text = (checkout.book / "manual" / f"{page}.md").read_text(encoding="utf-8")
-    exec(re.search(f"## {heading}\n.*?```python\n(.*?)```", text, re.S)[1], {})
+    exec(re.search(f"## {heading}[<\n].*?```python\n(.*?)```", text, re.S)[1], {})
     assert capsys.readouterr().out

@@ -80,7 +80,7 @@ def test_findings_are_still_dictionaries():
     old, new = findings.analyse(recording), ecglib.analyse(recording)
     assert json.loads(json.dumps(old.summary)) == new.to_json()
     assert old.summary["hrv"]["rmssd_ms"] == new.hrv.rmssd_ms
-    assert intervals.variability(old.rr_s) == old.summary["hrv"]
+    assert intervals.variability(old.rr_s) == vars(ecglib.measure_hrv(old.rr_s))
     assert intervals.next_minute(np.full(800, 0.8))["bpm"] == pytest.approx(75)
     assert page(recording, old, "a.csv") == page(recording, new, "a.csv")
 

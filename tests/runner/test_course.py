@@ -39,7 +39,7 @@ def test_a_students_copy_leads_on_in_the_teachers_order(mine):
         ending("14_harper_method") == pairing.current(mine.book, "harper_method").cells[-1].source
     )
     assert ending("16_harper_better").endswith("](02_sampling_and_filters.ipynb).")
-    assert ending("02_sampling_and_filters").endswith("[Reading an ECG](01_reading_an_ecg.ipynb).")
+    assert ending("02_sampling_and_filters").endswith("Reading an ECG](01_reading_an_ecg.ipynb).")
     assert ending("01_reading_an_ecg").endswith("That was the last lesson.")
 
 

@@ -45,7 +45,7 @@ def test_a_bad_file_is_named(tmp_path, text, cause):
 
 def test_simulated_numbers_get_a_table_of_their_own(monkeypatch):
     tables = []
-    monkeypatch.setattr(chapter, "show_table", lambda table, _: tables.append(list(table)))
+    monkeypatch.setattr(chapter, "show_table", lambda table, _, **how: tables.append(list(table)))
     monkeypatch.setattr(chapter, "use_style", lambda _: None)
     run = chapter.start("heart_failure_rr", data="simulated")
     run.record("segments.I", 1)

@@ -53,10 +53,8 @@ def _of_the_rhythm(summary: dict[str, Any]) -> Iterator[str]:
             f"It gives AF a mean probability of {summary['af_probability']:.2f}."
         )
     if classes := summary["beat_classes"]:
-        yield (
-            f"Of the beats, {classes['V']:,} look ventricular (V), "
-            f"and {classes['S']:,} come early from above the ventricles (S)."
-        )
+        yield f"Beats that look ventricular (V): {classes['V']:,}."
+        yield f"Early beats from above the ventricles (S): {classes['S']:,}."
 
 
 def _of_events(summary: dict[str, Any]) -> Iterator[str]:
