@@ -15,7 +15,7 @@ from ecglib.analyser.readers.wfdb_record import ANNOTATORS
 from ecglib.analyser.summary import Analysis, Hrv
 from ecglib.data.wfdb_files import read_header
 from ecglib.errors import EcgError
-from ecglib.storage import _write_table, replacing, write_text
+from ecglib.storage import _write_table
 
 COLUMNS = [  # as the JSON has them; a dot leads into a group
     *("kind", "fs", "lead", "duration_s", "usable_s", "beats", "mean_hr_bpm", "inverted"),
@@ -27,8 +27,6 @@ COLUMNS = [  # as the JSON has them; a dot leads into a group
     *(f"twelve_lead.{name}" for name in ("pr_ms", "qrs_ms", "qtc_ms", "axis_degrees", "diagnoses")),
     *("warnings", "inferences"),
 ]
-# By these, a file that may be replaced is told from a recording, or from annotators' work.
-TABLE_MARK, BEATS_MARK, WFDB_MARK = "file,refused,", "time_s,class,rr_s", "ecgbook report"
 
 
 def write_findings(path: Path, out: Path, *settings: Any) -> str:
@@ -51,34 +49,26 @@ def write_findings(path: Path, out: Path, *settings: Any) -> str:
     return f"Analysed: {len(rows) - refused:,}. Refused: {refused:,}. Their rows are in {out}"
 
 
-def write_beats(found: Analysis, out: Path) -> None:
-    """As CSV if the name ends so, and otherwise as WFDB annotations, where "?" is Q."""
+def beats_file(found: Analysis, as_csv: bool) -> bytes:
+    """Each beat's time and class, as CSV or else as WFDB annotations, in which "?" is Q."""
     classes = found.classes if len(found.classes) else np.full(found.beats, "?")
-    if out.suffix.lower() == ".csv":
+    if as_csv:
         before = ["" if np.isnan(rr) else f"{rr:.4f}" for rr in np.append(np.nan, found.rr_s)]
-        rows = (
-            f"{t:.4f},{c},{rr}\n" for t, c, rr in zip(found.time_s, classes, before, strict=True)
-        )
-        write_text(out, f"{BEATS_MARK}\n{''.join(rows)}")
-        return
+        rows = map("{:.4f},{},{}\n".format, found.time_s, classes, before)
+        return f"time_s,class,rr_s\n{''.join(rows)}".encode()
     import wfdb
 
-    fs, notes = found.fs or 1000, [WFDB_MARK] + [""] * (found.beats - 1)
-    samples, symbols = (
-        np.round(found.time_s * fs).astype(int),
-        np.where(classes == "?", "Q", classes),
-    )
-    with tempfile.TemporaryDirectory() as folder, replacing(out) as scratch:
-        # wfdb allows few names, so the file gets its own afterwards.
-        wfdb.wrann("a", "ann", samples, symbols.tolist(), aux_note=notes, fs=fs, write_dir=folder)
-        scratch.write_bytes(Path(folder, "a.ann").read_bytes())
+    fs, symbols = found.fs or 1000, np.where(classes == "?", "Q", classes).tolist()
+    samples = np.round(found.time_s * fs).astype(int)
+    with tempfile.TemporaryDirectory() as folder:  # wfdb writes only to files, and allows few names
+        wfdb.wrann("beats", "ann", samples, symbols, fs=fs, write_dir=folder)
+        return Path(folder, "beats.ann").read_bytes()
 
 
-def is_ours(path: Path, *marks: str) -> bool:
-    """Whether a file starts as one that a report wrote."""
-    with path.open("rb") as file:
-        start = file.read(200)
-    return any(mark.encode() in start for mark in marks)
+def is_our_table(path: Path) -> bool:
+    """Whether a file has just our columns, so that nobody's labels are lost with it."""
+    with path.open(encoding="utf-8-sig", errors="replace") as file:
+        return file.readline(10_000).strip().split(",") == ["file", "refused", *COLUMNS]
 
 
 def _recordings_in(folder: Path, out: Path) -> list[Path]:

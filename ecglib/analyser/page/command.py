@@ -13,7 +13,9 @@ from ecglib.analyser.readers.read import read_recording
 from ecglib.analyser.readers.recording import Recording, printable
 from ecglib.analyser.summary import Analysis
 from ecglib.errors import EcgError
-from ecglib.storage import write_text
+from ecglib.storage import replacing, write_text
+
+_NO_ANNOTATIONS = ("", ".hea", ".dat", ".mat", ".html", ".txt", ".tsv", ".cvs", ".xlsx", ".json")
 
 
 def report(
@@ -29,20 +31,21 @@ def report(
     """Write the page, or print the JSON. With both ``out`` and ``as_json``, do both."""
     if path.is_dir():
         raise EcgError(f"{path} is a folder; add --csv FILE for a row on each recording in it.")
-    _check_target(out, "--out", path)
-    _check_target(beats, "--beats", path, _tables.BEATS_MARK, _tables.WFDB_MARK)
-    if beats and (beats == out or beats.suffix.lower() in ("", ".hea", ".dat", ".mat", ".html")):
+    if out is not None:
+        _check_page(out, path)
+    if beats and beats.suffix.lower() in _NO_ANNOTATIONS:
         raise EcgError("Give --beats a name that ends in .csv, or in .qrs or the like for WFDB.")
+    if beats and beats == out:
+        raise EcgError("Give --beats and --out different names.")
     recording = read_recording(path, fs, lead, kind)
     at_s = [_moment_in(recording, text) for text in at]
     found = analyse(recording)
+    if beats:
+        _write_beats(found, beats)
     if out or at or not as_json:
         out = out or Path(f"{path.stem}.report.html")
         with _writing(out, "--out"):
             write_text(out, page(recording, found, path.name, at_s))
-    if beats:
-        with _writing(beats, "--beats"):
-            _tables.write_beats(found, beats)
     if as_json:
         print(json.dumps(found.to_json(), indent=1, allow_nan=False))
     else:
@@ -54,7 +57,8 @@ def _report_many(
     path: Path, fs: float | None, lead: str | None, kind: str | None, csv: Path
 ) -> None:
     """Write a row of findings for each recording in a folder."""
-    _check_target(csv, "--csv", path, _tables.TABLE_MARK)
+    if csv.exists() and not (csv.is_file() and _tables.is_our_table(csv)):
+        raise EcgError(f"{csv} exists and is not a table of findings; give --csv another name.")
     with _writing(csv, "--csv"):
         csv.parent.mkdir(parents=True, exist_ok=True)  # so that a wrong path shows at once
         print(_tables.write_findings(path, csv, fs, lead, kind))
@@ -98,16 +102,22 @@ def _moment_in(recording: Recording, text: str) -> float:
     return at_s
 
 
-def _check_target(out: Path | None, option: str, path: Path, *marks: str) -> None:
-    """A slip of the hand must not put a report in the place of a recording, or of its labels."""
-    if out is None or not out.exists():
-        return
+def _write_beats(found: Analysis, out: Path) -> None:
+    content = _tables.beats_file(found, as_csv=out.suffix.lower() == ".csv")
+    with _writing(out, "--beats"):
+        if out.exists() and out.read_bytes() != content:  # someone may have corrected it
+            raise EcgError(f"{out} exists and differs; delete it, or give --beats another name.")
+        with replacing(out) as scratch:
+            scratch.write_bytes(content)
+
+
+def _check_page(out: Path, path: Path) -> None:
+    """A slip of the hand must not put the page in the place of a recording."""
     if out.is_dir():
-        raise EcgError(f"{out} is a folder; give {option} the name of a file.")
-    is_ours = _tables.is_ours(out, *marks) if marks else out.suffix.lower() in (".html", ".htm")
-    if not is_ours or (path.exists() and out.samefile(path)):
-        other = "another name" if marks else "a name that ends in .html"
-        raise EcgError(f"{out} exists and is not a report; give {option} {other}.")
+        raise EcgError(f"{out} is a folder; give --out the name of a file.")
+    is_page = out.suffix.lower() in (".html", ".htm")
+    if out.exists() and (not is_page or (path.exists() and out.samefile(path))):
+        raise EcgError(f"{out} exists and is not a report; give --out a name that ends in .html.")
 
 
 @contextmanager

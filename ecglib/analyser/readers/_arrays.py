@@ -1,6 +1,7 @@
 """From a file's named arrays to columns: the signal, its times and its rate."""
 
 import re
+from dataclasses import replace
 
 import numpy as np
 
@@ -35,6 +36,10 @@ def read_arrays(arrays: dict[str, np.ndarray], request: Request) -> Recording:
         raise RecordingError(
             f"{request.name} holds no list of numbers; save one signal, or up to {WIDEST}."
         )
+    if request.lead in numeric and len(own := _columns(request.lead, numeric[request.lead])) == 1:
+        # Its name may have been shortened, to the same as another's.
+        request = replace(request, lead=own[0][0].name)
+        columns = [column for column in columns if column[0].name != request.lead] + own
     length = len(columns[_likeliest(columns, request.lead)][1])
     check_length(length)
     channels, values = zip(*(column for column in columns if len(column[1]) == length), strict=True)

@@ -15,7 +15,6 @@ from ecglib.analyser.readers.headings import (
     INTERVAL,
     TIME,
     _names_another_thing,
-    _without_names,
     seconds_in,
 )
 from ecglib.analyser.readers.recording import (
@@ -148,8 +147,6 @@ def _wanted(sheet: Sheet, signals: list[int], lead: str) -> int:
             spellings = (s for cell in sheet.written[column] for s in (cell, _bare(cell)))
             if wanted in map(str.casefold, spellings):
                 return column
-    elif not lead.isdecimal() and _named(names, lead) is None:  # an array's name was shortened
-        lead = _without_names(lead.replace("_", " ").title()) or lead
     if _named(names, lead) is None and re.fullmatch(r"\d{1,8}", lead) and int(lead) - 1 in signals:
         return int(lead) - 1
     chosen = choose_lead([sheet.channels[n] for n in signals], lead, sheet.notes)
@@ -227,8 +224,8 @@ def _check_guess(sheet: Sheet, column: int) -> None:
         raise RecordingError(_UNCLEAR)
     if is_foreign or _kinds.wanders_freely(head):
         raise RecordingError(
-            "The values have the size of RR intervals, but their heading or their course is not a "
-            "heart's; if they are intervals, give --kind rr, and if an ECG, its rate with --fs."
+            "The values have the size of RR intervals, but may well be something else; "
+            "if they are intervals, give --kind rr, and if an ECG, its rate with --fs."
         )
 
 
@@ -238,6 +235,9 @@ def _as_intervals(
     (values,), states = sheet.read([column], None)
     if clocks:  # a row of totals has a word in place of its time
         states[sheet.read(clocks[:1], None)[1] == b"t"] = b"t"
+    last = np.flatnonzero(np.isfinite(values))[-1]
+    if last > 2 and np.isclose(2 * values[last], np.nansum(values), rtol=1e-3):
+        states[last] = b"t"  # or nothing but the sum
     note_skipped(states, sheet.notes)
     kept = (states != b"t") & (states != b"e")
     times = None if timer is None else sheet.times(timer)[kept]

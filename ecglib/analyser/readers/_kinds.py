@@ -1,10 +1,11 @@
 """What a column's values show it to be: a waveform, intervals, the times of beats, or rates."""
 
 import numpy as np
-from scipy.ndimage import maximum_filter1d, median_filter
 
 from ecglib.analyser.readers import _heartbeats
 
+_SOME_HUM, _MOSTLY_HUM = 0.2, 0.6  # shares of the power that lie in one line
+_CLEAR_BEATS = 20  # as evidence
 _SLOWEST_MS = 1700  # a heart seldom beats so slowly, but a 12-bit recorder rests at 2,048
 
 
@@ -53,18 +54,24 @@ def like_humming_waves(values: np.ndarray) -> bool:
         return False
     spectrum = np.fft.rfft(values - values.mean())
     power, fast = np.abs(spectrum) ** 2, np.fft.rfftfreq(len(values)) > 0.02
-    line = np.abs(np.arange(len(power)) - np.argmax(power * fast)) <= 3
-    # Breathing and bigeminy make such lines too, but leave no ECG when they are taken away.
-    share = power[line].sum() / max(power[fast].sum(), 1e-30)
-    hums = power > 30 * median_filter(power, 101)
-    quiet = np.fft.irfft(spectrum * ~(fast & maximum_filter1d(hums, 15)), len(values))
-    is_ecg = _moves_in_bursts(quiet) and _heartbeats.evidence(quiet, None)
-    return bool(share > 0.2 and (is_ecg or np.median(values) > _SLOWEST_MS))
+    away = np.abs(np.arange(len(power)) - np.argmax(power * fast))
+    share = power[away <= 3].sum() / max(power[fast].sum(), 1e-30)
+    if share < _SOME_HUM:
+        return False
+    # Breathing and bigeminy make such a line too, but leave no ECG when it is taken away.
+    quiet = np.fft.irfft(spectrum * (away > len(power) / 25), len(values))
+    if share < _MOSTLY_HUM and not _moves_in_bursts(quiet):
+        return bool(np.median(values) > _SLOWEST_MS)
+    has_beats = any(_heartbeats.evidence(quiet, fs) > _CLEAR_BEATS for fs in (128, None))
+    return bool(has_beats or np.median(values) > _SLOWEST_MS)
 
 
 def wanders_freely(values: np.ndarray) -> bool:
-    """Whether each step is a new throw of the dice, as a price's is. A heart's are soon undone."""
+    """Whether each step is a new throw of the dice, as a price's is."""
     if len(values) < 100 or values.min() <= 0 or not np.diff(values).any():
+        return False
+    # A real heart may wander so too, but its recorder counts whole samples of 1 ms or more.
+    if np.diff(np.unique(values)).min() * (1000 if np.median(values) < 10 else 1) > 0.4:
         return False
     logs = np.log(values)
     # In such a walk, the variance of a change grows in proportion to its length.

@@ -53,7 +53,9 @@ def _timed(
         times, values = times[timed], values[timed]
     if clock._wraps(sheet.heads[timer]) and not sheet.seconds_in(timer):
         times = clock._carried(times)
-    times, restamped = clock._restamped(clock._without_jitter(times))
+    if (even := clock._without_jitter(times)) is not times:
+        sheet.notes.append("The packets seem stamped on arrival, so their times were evened out.")
+    times, restamped = clock._restamped(even)
     if restamped:
         warnings.append(f"Rows with impossible times are taken to follow in order: {restamped:,}.")
     times = clock.unwrapped(times) if timer in sheet.clock_times else times

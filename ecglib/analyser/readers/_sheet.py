@@ -61,6 +61,7 @@ def text_sheet(request: Request, encoding: str = "") -> tuple[Sheet, Table]:
         factors[n], unit = _stated_unit(written[n])
         channels[n] = Channel(channels[n].name, unit or channels[n].unit)
         if factors[n] != 1:
+            channels[n] = Channel(re.sub(r" *[(\[].*", "", channels[n].name), unit)
             heads[n] = heads[n] * factors[n]
             notes.append(f"By its heading, column {n + 1} counts in {factors[n]:g} {unit}.")
 

@@ -98,17 +98,25 @@ def step_and_gaps(times: np.ndarray) -> tuple[float, np.ndarray]:
     moved = steps != 0
     first, last = 0 if moved.all() else moved.argmax() + 1, len(steps) - moved[::-1].argmax()
     inside = gaps[(gaps >= first) & (gaps < last)]
-    span, rows = times[last] - times[first] - steps[inside].sum(), last - first - len(inside)
+    span, rows = times[last] - times[first] - steps[inside].sum(), last - first
+    rows -= len(inside) * _rows_a_time(some)
     if not (span > 0 and rows > 0):
         raise RecordingError("The recording is too short for its times to give a rate.")
     return float(span / rows), gaps
+
+
+def _rows_a_time(steps: np.ndarray) -> int:
+    """How many rows share each time. The step over a gap takes in one such packet too."""
+    changes = np.flatnonzero(steps)
+    return int(np.median(np.diff(changes))) if len(changes) > 1 else 1
 
 
 def with_gaps(
     values: np.ndarray, times: np.ndarray, step: float, gaps: np.ndarray, fs: float
 ) -> np.ndarray:
     """The values, with a NaN for each row that the times show to be missing."""
-    lost = np.round((times[gaps + 1] - times[gaps]) / step) - 1
+    lost = np.round((times[gaps + 1] - times[gaps]) / step) - _rows_a_time(np.diff(times[: 10**6]))
+    lost = lost.clip(0)
     check_length(len(values) + lost.sum(), fs)
     if not len(gaps):
         return values

@@ -20,7 +20,7 @@ _MARKS = {  # UTF-32's first, because one of them starts like UTF-16's
 # Minus signs and digits of other scripts, and the invisible marks of right-to-left text.
 _PLAIN = str.maketrans("−–\u066b", "--.", "\u200b\u200e\u200f\u061c\ufeff\x1a")
 _PLAIN |= {zero + digit: ord(str(digit)) for zero in (0x660, 0x6F0) for digit in range(10)}
-MISSING = re.compile(r"(?i)[-+]?(?:nan|inf(?:inity)?)|n/?a|null|none|nil|-+|\.|\?|#.*[!?a]")
+MISSING = re.compile(r"(?i)[-+]?(?:nan|inf(?:inity)?)|n/?a|null|none|nil|-+|\.|\?|#\S*[!?]|#n/a")
 _NUMBER = re.compile(r"([-+]?(?:\d[\d.,' ’]*|[.,]\d+)(?:[eE][-+]?\d+)?) *(m?s|[mμu]?V)?", re.ASCII)
 _ACCOUNTED = re.compile(r"\(([\d.,]+)\)|([\d.,]+)-")  # a spreadsheet's ways to write -0.25
 _CLOCK = r"(?:(\d+):)?(\d+):(\d\d?(?:[.,:]\d+)?)(?: ?([AaPp])\.?[Mm]\.?)?"

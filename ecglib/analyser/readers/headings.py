@@ -19,8 +19,12 @@ _IN_NAME = re.compile(rf"(?:[\s_/,(\[]+(?:in )?|^)({_UNIT})[)\]]?$", re.I)
 _DIGITS = r"(\d+(?:[.,]\d+)?)"
 # Japanese and Chinese put no space between a lead's number and the word for it.
 _LEAD = r"(?:\w+ |[^\W\da-zA-Z]+)?(I{1,3}|V[1-6])(?: \w+|[^\W\da-zA-Z]+)?"
+# A unit with a factor: (0.1 mV), (4.88 µV/LSB), in 1/1024 s, [s/256], (mV x 100) or (200 adu/mV).
 _SCALED = re.compile(
-    rf"[(\[] *[x×*]?(?:{_DIGITS}(?:/(\d+))? ?)?({_UNIT})(?: ?/ ?(\d+))? *[)\]]", re.I
+    r"(?:^|[(\[]|\b(?:in|of) ) *[x×*]?"
+    r"(?:(?P<times>\d+(?:[.,]\d+)?(?:e-?\d\d?)?)(?:/(?P<over>\d+))? ?|(?P<gain>\d+) ?\w+/)?"
+    rf"(?P<unit>{_UNIT})(?: ?[/x×*] ?(?P<per>\d+)|/(?:lsb|bit|count|adu))? *(?:[)\]]|$)",
+    re.I,
 )
 _HERTZ = re.compile(
     rf"{_DIGITS}\"? ?(k?)(?:hz|hertz|sps|samples|гц|герц|赫|ヘルツ|헤르츠|هرتز)", re.I
@@ -60,18 +64,21 @@ def _as_written(table: Table) -> list[list[str]]:
 
 
 def _stated_unit(cells: list[str]) -> tuple[float, str]:
-    """The unit in a heading's brackets, with its factor: "[s/256]" and "(0.1 mV)" have one."""
-    if not (found := _SCALED.search(" ".join(cells))):
+    """The factor and the unit that a column's headings state."""
+    if not (found := next(filter(None, map(_SCALED.search, reversed(cells))), None)):
         return 1, ""
-    times, over, unit, per = found.groups()
-    factor = float((times or "1").replace(",", ".")) / (float(over or per or 1) or 1)
+    divisor = float(found["over"] or found["gain"] or found["per"] or 1)
+    factor, unit = float((found["times"] or "1").replace(",", ".")) / (divisor or 1), found["unit"]
+    if found["times"] and (size := seconds_in(unit)):  # as in "RR (5 min)" or "ECG (4 ms)"
+        is_a_duration = factor * size > 0.1 or any(map(looks_like_ecg, cells))
+        return (1, "") if is_a_duration else (factor or 1, unit)
     return factor or 1, unit
 
 
 def _names_another_thing(cells: list[str]) -> bool:
     """Whether a heading is one word, perhaps with a unit, that no ECG or interval goes by."""
-    word = re.fullmatch(r"(?:Adj )?([^\W\d]\w{2,})(?: ?[(\[].*[)\]])?", cells[-1] if cells else "")
-    return word is not None and not _is_heading(word[0])
+    word = re.fullmatch(r"(?:Adj )?[A-Za-z]\w{2,}(?: ?[(\[].*[)\]])?", cells[-1] if cells else "")
+    return word is not None and not (_is_heading(word[0]) or _WORDS["heart"].search(word[0]))
 
 
 def stated_rate(table: Table) -> float | None:

@@ -241,7 +241,7 @@ def _first_row(
 
 def _turned(text: str, cut_short: bool) -> str | None:
     """The text with its long rows turned into columns, or None if it has no such rows."""
-    lines = [line.strip(" []") for line in text.split("\n")]
+    lines = [re.sub(r'^"([^"]*)"$', r"\1", line).strip(" []") for line in text.split("\n")]
     bare = ["" if line.startswith("#") else line for line in lines]  # a comment is no row
     longest = max(bare, key=len)
     separator = next((s for s in ("\t", ";", "|", ", ") if longest.count(s) > 8), None)

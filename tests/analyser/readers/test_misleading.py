@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from ecglib import EcgError, read_recording
+from ecglib import EcgError, Source, read_recording
 from ecglib.data.simulator import simulate_beats, simulate_ecg
 
 ECG_MV = simulate_ecg("mitdb", "103", 30).signal_mv[:, 0].round(3)
@@ -23,7 +23,7 @@ def saved(tmp_path):
 
 
 @pytest.mark.parametrize("middle", [512, 1024, 2048])
-@pytest.mark.parametrize(("hz", "size"), [(50, 30), (60, 80), (50, 150)])
+@pytest.mark.parametrize(("hz", "size"), [(50, 30), (60, 80), (50, 150), (140, 150)])
 def test_counts_under_mains_hum_are_no_intervals(middle, hz, size, saved):
     counts = middle + 100 * ECG_MV + size * np.sin(2 * np.pi * (hz + 0.03) * TIME_S)
     with pytest.raises(EcgError, match="--fs"):
@@ -44,6 +44,10 @@ def test_a_lead_is_found_by_its_whole_heading(lead, saved):
     [
         ("RR [s/256]", 256, None),
         ("RR (1/1024 s)", 1024, None),
+        ("RR in 1/1024 s", 1024, None),
+        ("RR\ns/512", 512, None),
+        ("RR (5 min)", 1000, None),
+        ("# my heart data", 1000, None),
         ("RR (µs)", 1e6, None),
         ("RR (10 ms)", 100, None),
         ("RR (samples)", 500, 500),
@@ -58,9 +62,19 @@ def test_intervals_are_in_their_headings_unit(heading, per_s, fs, saved):
             read_recording(path)
 
 
-@pytest.mark.parametrize(("unit", "per_mv"), [("0.1 mV", 10), ("mV/200", 200), ("5 µV", 200)])
+@pytest.mark.parametrize(
+    ("unit", "per_mv"),
+    [
+        ("0.1 mV", 10),
+        ("mV/200", 200),
+        ("5 µV/LSB", 200),
+        ("mV x 100", 100),
+        ("200 adu/mV", 200),
+        ("30 s", 1),
+    ],
+)
 def test_samples_are_in_their_headings_unit(unit, per_mv, saved):
-    path = saved([f"time (s),ECG ({unit})"], TIME_S, (ECG_MV * per_mv).round(2))
+    path = saved([f"time (s),ECG ({unit})"], TIME_S, (ECG_MV * per_mv).round(3))
     assert np.allclose(read_recording(path).signal_mv, ECG_MV, atol=1e-4)
 
 
@@ -81,7 +95,10 @@ def test_prices_weights_and_scores_are_asked_about(seed, saved):
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-16"])
-@pytest.mark.parametrize("below", [["TOTAL,300,245000"], ["", "Mean,,812", "Max,300,990", ""]])
+@pytest.mark.parametrize(
+    "below",
+    [["TOTAL,300,245000"], [f",300,{1000 * RR_S.sum():.0f}"], ["", "Mean,,812", "Max,300,990", ""]],
+)
 def test_a_summary_under_a_log_is_no_interval(below, encoding, saved):
     columns = ["rest"] * 300, range(300), (1000 * RR_S).round()
     path = saved(["phase,beat,RR (ms)"], *columns, below=below, encoding=encoding)
@@ -119,3 +136,23 @@ def test_tabs_and_spaces_may_be_mixed(pattern, saved):
     patterns = [pattern or ("{}\t7\t{}" if n % 3 else "{} 7 {}") for n in range(len(ECG_MV))]
     lines = map(str.format, patterns, TIME_S, ECG_MV)
     assert np.allclose(read_recording(saved([], lines)).signal_mv, ECG_MV)
+
+
+def test_lost_packets_that_share_a_stamp_leave_the_rate_alone(saved):
+    kept = (TIME_S < 10) | (TIME_S >= 12)
+    read = read_recording(saved(["time (s),ECG"], TIME_S[kept] // 1, ECG_MV[kept]))
+    assert (read.fs, np.isnan(read.signal_mv).sum()) == (360, 720)
+
+
+def test_an_array_is_found_by_its_whole_name(tmp_path):
+    np.savez(tmp_path / "a.npz", fs=360, ECG_chest_patch=-ECG_MV, ECG_chest_patch_clean=ECG_MV)
+    read = read_recording(tmp_path / "a.npz", lead="ECG_chest_patch_clean")
+    assert np.allclose(read.signal_mv, ECG_MV)
+
+
+def test_real_intervals_without_a_heading_are_not_asked_about(saved, real_data):
+    for beats in Source().beats("nsr2db", ["nsr001", "nsr004"]):
+        for rr_s in np.split(np.diff(beats.time_s)[:90_000], 18):
+            assert read_recording(saved([], (1000 * rr_s[:1000]).round(1))).kind == "rr"
+    for beats in Source().beats("mitdb", ["102", "223", "231"]):  # whose rhythms repeat as hum does
+        assert read_recording(saved([], (1000 * np.diff(beats.time_s)).round())).kind == "rr"
