@@ -78,7 +78,8 @@ def variability(rr_s: np.ndarray, normal: np.ndarray | bool = True) -> Hrv | Non
         "sd1_ms": np.std(following - this, ddof=1) / np.sqrt(2),
         "sd2_ms": np.std(following + this, ddof=1) / np.sqrt(2),
     }
-    return Hrv(**_powers(rr_ms, steady) | {name: float(value) for name, value in found.items()})
+    plain: dict[str, Any] = {name: float(value) for name, value in found.items()}
+    return Hrv(**plain, **_powers(rr_ms, steady))
 
 
 def doubts(hrv: Hrv | None, rr_s: np.ndarray) -> list[str]:
