@@ -39,9 +39,18 @@ function openTablesForPrint() {
   addEventListener("afterprint", () => opened.forEach((table) => (table.open = false)));
 }
 
+// The dark theme's pale letters cannot be read on paper.
+function printInLight() {
+  const page = document.documentElement.dataset;
+  let chosen;
+  addEventListener("beforeprint", () => ([chosen, page.theme] = [page.theme, "light"]));
+  addEventListener("afterprint", () => (page.theme = chosen));
+}
+
 document.addEventListener("DOMContentLoaded", () => {
   markScrollingTables();
   closeDrawerOnChoice();
   putTitlesFirst();
   openTablesForPrint();
+  printInLight();
 });

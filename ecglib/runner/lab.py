@@ -14,7 +14,8 @@ from ecglib.runner import _work
 from ecglib.runner.kernel import _jupyter_path
 from ecglib.runner.project import Project
 
-_LARGEST_UPLOAD = 10**9  # bytes
+# Beyond this many bytes, which are otherwise 10 MB, an upload is dropped without a word.
+_LARGE_UPLOADS = {"websocket_max_message_size": 10**9}
 _FOR_STUDENTS = [
     # Without jupytext, a notebook is never read back from a script.
     "--ServerApp.jpserver_extensions=jupyterlab_jupytext=False",
@@ -44,8 +45,7 @@ def lab(project: Project, options: Sequence[str] = (), author: bool = False) -> 
     ours = [
         f"--LabApp.default_url=/lab/tree/{first.relative_to(project.root).as_posix()}",
         f"--ContentsManager.pre_save_hook={__name__}._drop_widgets",
-        # Beyond this, which is otherwise 10 MB, an upload is dropped without a word.
-        f"--ServerApp.tornado_settings=websocket_max_message_size={_LARGEST_UPLOAD}",
+        f"--ServerApp.tornado_settings={_LARGE_UPLOADS}",
         *([] if author else _FOR_STUDENTS),
     ]
     chosen = any(option.startswith(("--ip", "--ServerApp.ip")) for option in options)
