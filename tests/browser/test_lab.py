@@ -217,3 +217,20 @@ def test_an_authors_answer_reaches_the_script_and_not_the_class(tab, mine, monke
     assert main(["init", "class", "--no-solutions"]) == 0
     handed_out = (mine.root / "class/book/lessons" / FIRST).read_text("utf-8")
     assert (RIGHT in handed_out, "Correct." in handed_out) == (False, False)
+
+
+def test_an_upload_of_over_ten_megabytes_arrives(tab, mine, tmp_path):
+    from playwright.sync_api import expect
+
+    (tmp_path / "day.csv").write_bytes(content := b"0.125\n" * 2_500_000)
+    with started(tab, mine) as lab:
+        save_and_open(lab, "work/24_your_own_recording.ipynb")
+        cell = go_to_cell(lab, "offer_upload()")
+        command(lab, "notebook:run-all-above")
+        go_to_cell(lab, "offer_upload()")
+        command(lab, "notebook:run-cell")
+        with lab.expect_file_chooser() as chooser:
+            cell.locator("button", has_text="Upload").click()
+        chooser.value.set_files(tmp_path / "day.csv")
+        expect(cell).to_contain_text("Now using uploads/day.csv", timeout=60_000)
+    assert (mine.root / "work/uploads/day.csv").read_bytes() == content
