@@ -245,6 +245,6 @@ def test_a_report_opens_on_a_phone(tab, tmp_path):
     report(example_file(Source(simulated=True)), None, None, tmp_path / "page.html", False)
     tab.set_viewport_size({"width": 360, "height": 740})
     tab.goto((tmp_path / "page.html").as_uri())
-    assert tab.locator("svg.paper").count() == 6
+    assert tab.locator("div.paper").count() == 6
     assert not tab.evaluate("document.documentElement.scrollWidth > innerWidth")
     assert tab.faults == []
