@@ -402,7 +402,7 @@ def test_beats_stockwell_runs_at_the_papers_width_with_incart():
 
 @pytest.mark.extra
 def test_harper_runs_on_the_papers_whole_cohort():
-    short = {"window_step": 7, "repeats": 2, "folds": 2, "probe_folds": 2}
+    short = {"window_step": 7, "repeats": 2, "repeats_25s": 3, "folds": 2, "probe_folds": 2}
     results = cut_short("harper", trees=5, sweep_trees=5, **short)
     assert len(results.details["by_person"]["counts"]) == 80
 

@@ -53,6 +53,7 @@ momentum = 0.9
 epochs_mixed = 3
 epochs_ds2 = 5
 mixed_folds_run = 1  # how many of the paper's five folds are trained
+full_runs = []  # train more networks at full width: any of "stft", "stockwell" and "every_beat"
 ds1_folds = 3  # folds for choosing our own model
 trees = 25
 fewest_s = 2  # S beats that a person needs for a score of their own
@@ -193,10 +194,21 @@ titles = {"stft": "STFT", "stockwell": "Stockwell", "optimised": "optimised"}
 windows = {name: named_window(name) for name in titles}
 say("That window has m = {m}, p = {p}, k = {k} and r = {r}.".format(**vars(windows["optimised"])))
 
+# %% [markdown]
+# A window of σ = 2 s is far wider than the beat's 1.1 s, and leaves the image nearly black above 20
+# Hz. So we search once more, for a window that lies **within the beat**: three σ on each side of its
+# middle must fit into the 400 samples.
+
+# %%
+widest_s = aami_beats.SAMPLES / fs / 6
+windows["within_beat"] = fit_window(sample(in_ds1, search_beats), fs, generations, seed, widest_s)
+titles["within_beat"] = "within the beat"
+
 # %% jupyter={"source_hidden": true} tags=["remove-input"]
 from dataclasses import asdict
 
 run.keep("window", asdict(found))
+run.keep("window_within_beat", asdict(windows["within_beat"]))
 shown = {titles[name]: window for name, window in windows.items()}
 show(
     beat_plots.widths(shown | {"this page's search": found}),
@@ -206,16 +218,13 @@ show(
 
 # %% jupyter={"source_hidden": true} tags=["remove-input"]
 for name, window in (windows | {"found": found}).items():
-    run.record(
-        f"concentration.{name}", concentration(beat_images(X[in_ds1][::25], fs, window)).mean()
-    )
-run.table(
-    {
-        title: f"concentration.{name}"
-        for name, title in (titles | {"found": "each run's own search"}).items()
-    },
-    "Mean concentration over beats of DS1.",
-    ".4f",
+    drawn = beat_images(X[in_ds1][::25], fs, window)
+    run.record(f"concentration.{name}", concentration(drawn).mean())
+    run.record(f"above_20_hz.{name}", np.mean(drawn[:, 40:].max((1, 2)) / drawn.max((1, 2))))
+run.grid(
+    {"concentration": "concentration", "brightest pixel above 20 Hz": "above_20_hz"},
+    {title: name for name, title in (titles | {"found": "each run's own search"}).items()},
+    "Means over beats of DS1. A pixel's brightness is a share of its image's peak.",
 )
 
 # %% jupyter={"source_hidden": true} tags=["remove-input"]
@@ -297,6 +306,7 @@ run.rehearse("beats_stockwell.ds2")
 # %% jupyter={"source_hidden": true} tags=["remove-input"]
 def record_scores(name, counted):
     run.record(f"{name}.accuracy", counted.accuracy())
+    run.record(f"{name}.macro_f1", counted.score("f1"))
     for label in classes:
         run.record(f"{name}.{label.lower()}_sensitivity", counted.score("sensitivity", label))
     for label in "SV":
@@ -364,6 +374,10 @@ def record_networks(protocol, predictions, owners):
         run.record(f"{protocol}.lead.s_sensitivity", score_gain(*pair, "sensitivity", "S"))
         lead = right["optimised"] - right["stockwell"]
         run.record(f"{protocol}.lead.accuracy", mean(lead, whose))
+        pair, change = (counted["within_beat"], counted["optimised"]), f"{protocol}.within_beat.gain"
+        run.record(f"{change}.s_sensitivity", score_gain(*pair, "sensitivity", "S"))
+        run.record(f"{change}.macro_f1", score_gain(*pair, "f1"))
+        run.record(f"{change}.accuracy", mean(right["within_beat"] - right["optimised"], whose))
 
 
 record_networks("mixed", mixed, people)
@@ -505,6 +519,53 @@ say(
     "match the paper's row: it makes about a tenth as many errors, and yet finds fewer F "
     "beats. The next two sections show how such a leak works, and why the task is hard "
     "without it."
+)
+
+# %% [markdown]
+# ### The transforms at full width
+#
+# The paper's main finding is that its window beats the two plain ones on new people. So each of
+# those gets a network at full width, trained as the stored one was. A third network has the
+# optimised window, and sees every N beat in each epoch, as the paper's does.
+
+# %%
+from sklearn.base import clone
+
+like_stored = ImageNetwork(**full["ds2.optimised"].get_params())
+full_size = {
+    "stft": (like_stored, windows["stft"]),
+    "stockwell": (like_stored, windows["stockwell"]),
+    "every_beat": (clone(like_stored).set_params(thin=1), windows["optimised"]),
+}
+experiments = {
+    name: (model, ImageSet(waves, fs, (window,)), y[few], to_ds2)
+    for name, (model, window) in full_size.items()
+    if name in full_runs
+}
+at_full_width = side_by_side(experiments, people=people[few], resume=resume)
+
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
+rows = np.flatnonzero(in_ds2[few]) * beat_step
+for name, said in at_full_width.items():
+    record_scores(f"full.ds2.{name}", tally(y[rows], said.labels, records[rows], classes))
+    run.record(f"full.ds2.{name}.epochs", len(said.loss_curves[0]))
+    run.keep(f"full.ds2.{name}.loss", said.loss_curves)
+    if beat_step == full_step:  # so the stored network was asked about the same beats
+        pair = full_said["optimised"], said.labels
+        lead = (pair[0] == y[rows]).astype(float) - (pair[1] == y[rows])
+        run.record(f"full.ds2.lead_over_{name}.accuracy", mean(lead, records[rows]))
+        pair = [tally(y[rows], labels, records[rows], classes) for labels in pair]
+        lead = score_gain(*pair, "sensitivity", "S")
+        run.record(f"full.ds2.lead_over_{name}.s_sensitivity", lead)
+run.grid(
+    {
+        "STFT": "full.ds2.stft",
+        "Stockwell": "full.ds2.stockwell",
+        "optimised": "full.ds2.optimised",
+        "… with every N beat": "full.ds2.every_beat",
+    },
+    table_3,
+    "At full width, trained on DS1 and tested on DS2. The paper's networks also learned from INCART.",
 )
 
 # %% [markdown]
@@ -914,8 +975,6 @@ say(
 # and their leads have no names, so we take the first. The models learn from all of DS1.
 
 # %%
-from sklearn.base import clone
-
 from ecglib.signal.waveform import resample
 
 new_strips, new_labels = [], []

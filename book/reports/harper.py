@@ -48,7 +48,8 @@ lengths_s = [10, 25, 60]  # of the windows; keep these three, and add any others
 window_step = 9  # the models get one window in this many
 trees = 20  # in a forest
 sweep_trees = 10  # the same, where recordings are held out at every length of window
-repeats = 3  # of the random split; the paper has 1,000
+repeats = 3  # of the random split, at each length
+repeats_25s = 3  # the same at 25 s, the paper's choice; it has 1,000
 folds = 4  # of recordings, or of people
 probe_folds = 4  # of people, in the search for the confound
 levels_db = [6]  # of the added noise; keep 6, and add any others
@@ -158,13 +159,18 @@ described = {seconds: describe(cut) for seconds, cut in windows.items()}
 # by their sizes.
 
 # %%
+from itertools import islice
+
 from sklearn.model_selection import ShuffleSplit
 
 from ecglib.evaluation.folds import out_of_fold, side_by_side
 from ecglib.evaluation.scores import PER_CLASS, Tally, class_scores, score_gain, tally
 
-splitter = ShuffleSplit(repeats, test_size=0.2, random_state=seed)
-random_splits = {seconds: list(splitter.split(rows.X)) for seconds, rows in described.items()}
+splitter = ShuffleSplit(max(repeats, repeats_25s), test_size=0.2, random_state=seed)
+random_splits = {
+    seconds: list(islice(splitter.split(rows.X), repeats_25s if seconds == 25 else repeats))
+    for seconds, rows in described.items()
+}
 experiments = {
     (name, seconds): (pipeline, X, y, random_splits[seconds][:1])
     for name, pipeline in pipelines.items()
@@ -232,7 +238,7 @@ repeated = side_by_side(experiments, resume=resume)
 
 # %%
 X, y, people = described[25]
-at_25 = [repeated[25, repeat] for repeat in range(repeats)]
+at_25 = [repeated[25, repeat] for repeat in range(repeats_25s)]
 rows = np.concatenate([said.rows for said in at_25])
 mixed = tally(y[rows], np.concatenate([said.labels for said in at_25]), people[rows], classes)
 
@@ -265,10 +271,11 @@ def by_class(name, labels, caption):
 
 measures = dict(zip(PER_CLASS, ["sensitivity", "specificity", "precision", "F1"], strict=True))
 record_scores("paper_protocol", mixed)
-run.keep(
-    "repeated",
-    {str(s): [count(repeated[s, k], s).confusion for k in range(repeats)] for s in lengths_s},
-)
+run.record("paper_protocol.splits", len(at_25))
+confusions = {str(seconds): [] for seconds in lengths_s}
+for (seconds, _), said in repeated.items():
+    confusions[str(seconds)].append(count(said, seconds).confusion)
+run.keep("repeated", confusions)
 spread = {title: {} for title in measures.values()}
 for seconds, matrices in reference.details["repeated"].items():
     for score, title in measures.items():
@@ -276,7 +283,8 @@ for seconds, matrices in reference.details["repeated"].items():
         spread[title][seconds] = np.average(each, axis=1, weights=np.sum(matrices, axis=2))
 show(
     window_plots.boxes(spread),
-    f"The plain forest on {len(matrices)} random splits: the paper's Figure 1.",
+    f"The paper's Figure 1: the plain forest on {len(reference.details['repeated']['25']):,} random "
+    f"splits at 25 s, and on {len(matrices):,} at each other length.",
     alt="Boxes between 0.97 and 0.99 at every length, and longest at 120 seconds",
     recorded=True,
 )
@@ -288,7 +296,7 @@ by_class(
     "The plain forest at 25 s, over all the random splits: Table 3, and the left of Table 4.",
 )
 strict = paper_pipelines(trees, seed)["forest"].set_params(selectfrommodel__threshold="mean")
-counted = count(out_of_fold(strict, X, y, random_splits[25], resume=resume), 25)
+counted = count(out_of_fold(strict, X, y, random_splits[25][:repeats], resume=resume), 25)
 run.record("strict_selection.f1", counted.weighted("f1"))
 run.keep("strict_selection", counted.to_json())
 run.table(

@@ -24,7 +24,7 @@ AS_RELEASED = {
     "04188a848abccb52": "63667aff5c2c47aa",  # RRNetwork
     "cc33f4ff45551187": "76040e2e4e847781",  # ImageNetwork
     "575ded5874de1c45": "8fd3e13fd4b792bc",  # RhythmNetwork
-    "7805d783d363455c": "be580e171cc87041",  # VggEcg
+    "a8a8ce200fb6944b": "be580e171cc87041",  # VggEcg
     "ed477ec20b5090d6": "9fb01160308f4275",  # CropNetwork
 }
 

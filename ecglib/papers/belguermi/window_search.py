@@ -23,22 +23,25 @@ def concentration(images: np.ndarray) -> np.ndarray:
     return np.divide(root_energy, total, out=np.zeros_like(total), where=total > 0)
 
 
-def excess(window: Window) -> float:
+def excess(window: Window, widest_s: float = WIDEST_S) -> float:
     """The logarithm of the factor by which a window breaks the limits. Zero if it keeps them."""
     sigma_s = window.sigma_s()[1:].clip(1e-9)
-    return float(np.log(max(NARROWEST_S / sigma_s.min(), sigma_s.max() / WIDEST_S, 1)).round(9))
+    return float(np.log(max(NARROWEST_S / sigma_s.min(), sigma_s.max() / widest_s, 1)).round(9))
 
 
-def fit_window(beats: np.ndarray, fs: float, generations: int = 40, seed: int = 0) -> Window:
+def fit_window(
+    beats: np.ndarray, fs: float, generations: int = 40, seed: int = 0, widest_s: float = WIDEST_S
+) -> Window:
     """The window with the best mean concentration, as differential evolution finds it."""
 
     def cost(parameters: np.ndarray) -> float:
         window = Window(*parameters)
         # A window that breaks the limits costs more than zero, and any other less.
-        return excess(window) or -float(concentration(beat_images(beats, fs, window)).mean())
+        too_far = excess(window, widest_s)
+        return too_far or -float(concentration(beat_images(beats, fs, window)).mean())
 
     first = np.random.default_rng(seed).uniform(0, 1, (20, 4))
-    first[:2] = astuple(STOCKWELL), astuple(STFT)  # so the result is no worse than either
+    first[:2] = astuple(STOCKWELL), astuple(STFT)  # the result beats each that is allowed
     found = differential_evolution(
         cost, BOUNDS, maxiter=generations, init=first, tol=0, polish=False, seed=seed
     )

@@ -78,8 +78,7 @@ class VggEcg(BaseEstimator):
         """Learn from recordings and a table of their labels. ``watched`` is not trained on."""
         rng = seed_everything(self.random_state)
         self.fs_, self.classes_ = X.fs, _arrays.class_names(y.shape[1])
-        self.network_ = build_vgg(X.samples, y.shape[1], self.width, self.residual)
-        self.network_.compile(keras.optimizers.Adam(LEARNING_RATE), "binary_crossentropy")
+        self.network_ = self._compiled(X.samples, y.shape[1])
         rarity = (y / y.sum(axis=0).clip(1)).sum(axis=1) / y.sum(axis=1).clip(1)
         weight = rarity / rarity.mean() if self.balance else np.ones(len(y))
         targets, weight = y.astype(np.float32), weight.astype(np.float32)
@@ -117,6 +116,11 @@ class VggEcg(BaseEstimator):
         if self.normalise:
             signals = [(s - s.mean(axis=0)) / s.std(axis=0).clip(1e-3) for s in signals]
         return np.array([to_length(s, X.samples, self.repeat) for s in signals], np.float32)
+
+    def _compiled(self, samples: int, classes: int) -> keras.Model:
+        network = build_vgg(samples, classes, self.width, self.residual)
+        network.compile(keras.optimizers.Adam(LEARNING_RATE), "binary_crossentropy")
+        return network
 
     def _loss(self, X: Recordings, y: np.ndarray) -> float:
         chances = self.predict_proba(X).clip(1e-7, 1 - 1e-7)
