@@ -411,6 +411,7 @@ def test_harper_runs_on_the_papers_whole_cohort():
 def test_twelve_lead_runs_on_every_source_at_the_papers_lengths():
     short = {"thinned": True, "width": 2, "epochs": 1, "rates_hz": [100], "arms": ["repetition"]}
     short |= {"folds_run": 1, "variants": ["residual"], "trees": 2}
+    short |= {"full_runs": ["mse"], "full_width": 2, "full_epochs": 1}
     results = execute(BOOK, "twelve_lead", "paper", "simulated", **short).results
     assert {"first_phase.repetition.gm", "residual.chapman.score"} <= results.metrics.keys()
     assert len(results.details["table_1"]["labels"]) > 2000  # beyond the thinned PTB-XL

@@ -374,7 +374,10 @@ def record_networks(protocol, predictions, owners):
         run.record(f"{protocol}.lead.s_sensitivity", score_gain(*pair, "sensitivity", "S"))
         lead = right["optimised"] - right["stockwell"]
         run.record(f"{protocol}.lead.accuracy", mean(lead, whose))
-        pair, change = (counted["within_beat"], counted["optimised"]), f"{protocol}.within_beat.gain"
+        pair, change = (
+            (counted["within_beat"], counted["optimised"]),
+            f"{protocol}.within_beat.gain",
+        )
         run.record(f"{change}.s_sensitivity", score_gain(*pair, "sensitivity", "S"))
         run.record(f"{change}.macro_f1", score_gain(*pair, "f1"))
         run.record(f"{change}.accuracy", mean(right["within_beat"] - right["optimised"], whose))

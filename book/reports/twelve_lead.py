@@ -48,10 +48,15 @@ width = 8  # filters in their first layer; the paper and the stored networks hav
 epochs = 6  # at most
 rates_hz = []  # any of the paper's 50, 100 and 150, each padded to 3,000 samples
 unpadded_hz = []  # the same rates, without the padding
+full_runs = []  # at full width and padded: any of "100hz", "50hz" and "mse"
+full_width = 64  # of those three
+full_epochs = 100  # at most
 arms = []  # of the first phase: any of "padding", "repetition" and "unweighted"
 folds_run = 1  # of its five
 variants = []  # any of "another_seed", "residual", "low_pass" and "normalise"
 trees = 25
+benchmark_networks = 0  # how many are trained for PTB-XL's own tasks, and averaged
+benchmark_epochs = 20
 ludb = False  # test the measurements against cardiologists' marks
 resume = False  # keep each trained network in the cache
 
@@ -361,6 +366,102 @@ say(
 )
 
 # %% [markdown]
+# ### The rate and the loss, at full width
+#
+# Three more networks have the paper's width and its 3,000 samples, and train until its stopping rule
+# ends them. One has 100 Hz, and one 50. The third repeats the paper's trial of the **mean squared
+# error** in place of the cross-entropy, of which it says only that the results were poor.
+# `PaddedVgg` skips the work on the zeros, and a test shows that its answers are the same.
+
+# %%
+from ecglib.papers.sallem.padded import PaddedVgg, shortened
+
+trials = {}
+for name in full_runs:
+    padded = shortened(pool, 50 if name == "50hz" else 100).stored()
+    train, test = padded[~held_out], padded[held_out]
+    model = PaddedVgg(full_width, full_epochs, squared=name == "mse", random_state=seed)
+    trials[name] = Trial(model, train, test, {"test": test})
+at_full_width = run_trials(trials, resume)
+
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
+said = {name: result.chances["test"] > 0.2 for name, result in at_full_width.items()}
+for name, result in at_full_width.items():
+    prefix = "full.mse" if name == "mse" else f"full.table_1.{name}"
+    record_score(prefix + ".score" * (name == "mse"), y_rates, said[name], people)
+    run.record(f"{prefix}.epochs", len(result.curves))
+    run.keep(prefix, {"outputs": as_numbers(said[name]), "curves": result.curves})
+for name, lead in (("50hz", "full.table_1.lead"), ("mse", "full.mse.loss")):
+    if {"100hz", name} <= said.keys():
+        run.record(lead, challenge_scores.score_lead(y_rates, said["100hz"], said[name], people))
+run.table(
+    {
+        "100 Hz": "full.table_1.100hz",
+        "50 Hz": "full.table_1.50hz",
+        "100 Hz less 50 Hz": "full.table_1.lead",
+        "100 Hz, with the squared error": "full.mse.score",
+        "cross-entropy less squared error": "full.mse.loss",
+    },
+    "The score at full width, on the paper's input.",
+)
+# @@FULL@@
+
+# %% [markdown]
+# ### Beside hand-made features
+#
+# The paper's Figure 4 sets its network beside two baselines from the Challenge's organisers, which it
+# describes as hand-made features and a logistic regression. Neither scores over 0.1 there. We make
+# two of that kind, from the measurements of [a later section](#what-a-reader-measures): one with only
+# those of the rhythm, and one with them all. They get the same quarter, and the same threshold.
+
+# %%
+from sklearn.impute import SimpleImputer
+from sklearn.linear_model import LogisticRegression
+from sklearn.multiclass import OneVsRestClassifier
+from sklearn.pipeline import make_pipeline
+from sklearn.preprocessing import StandardScaler
+
+measured = {name: part.measured() for name, part in parts.items()}
+table = pd.concat([measured[p][parts[p].labels.any(axis=1)] for p in ("train", "fold9")])
+own = scored(parts["train"] + parts["fold9"])
+last = in_last_quarter(run.source, own)
+
+
+# %%
+def by_regression(features):
+    y, known = own.labels[~last], own.labels[~last].any(axis=0)
+    each_class = OneVsRestClassifier(LogisticRegression(C=0.1, max_iter=300))
+    model = make_pipeline(SimpleImputer(), StandardScaler(), each_class).fit(
+        features[~last], y[:, known]
+    )
+    said = np.zeros_like(quarter.labels)
+    said[:, known] = model.predict_proba(features[last]) > 0.2
+    return said
+
+
+regressions = {
+    "baseline": by_regression(table.filter(like="rhythm.")),
+    "baseline.all": by_regression(table),
+}
+
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
+for name, said in regressions.items():
+    record_score(f"{name}.score", y_quarter, said, quarter.people)
+    run.keep(name, as_numbers(said))
+    lead = challenge_scores.score_lead(y_quarter, of_quarter > 0.2, said, quarter.people)
+    run.record(f"{name}.behind", lead)
+run.table(
+    {
+        "a regression on the rhythm": "baseline.score",
+        "… the stored network's lead over it": "baseline.behind",
+        "a regression on all our measurements": "baseline.all.score",
+        "… the network's lead over that": "baseline.all.behind",
+    },
+    "The score on the held-out quarter.",
+)
+# @@BASELINE@@
+
+# %% [markdown]
 # ### The first phase
 #
 # Before the official phase, the paper worked on CPSC's recordings, which have nine classes and last
@@ -570,7 +671,8 @@ say(
 # lesson](../lessons/22_twelve_lead_better.ipynb) shows how.
 
 # %%
-measured = {name: part.measured() for name, part in (tests | {"train": train}).items()}
+of_all_train = measured["train"]
+measured["train"] = of_all_train[parts["train"].labels.any(axis=1)]
 
 # %% [markdown]
 # ### How good are the measurements?
@@ -817,12 +919,10 @@ outputs["definitions"] = {part: by_definition(measured[part]) for part in tests}
 # errors of those before it, learn every class from them.
 
 # %%
-from ecglib.papers.sallem.our_classifiers import boosted_chances, small_network, stored_chances
+from ecglib.papers.sallem.our_classifiers import boosted_trees, tree_chances
 
-asked = pd.concat([measured[part] for part in tests])
-ends = np.cumsum([len(part) for part in tests.values()])[:-1]
-answers = boosted_chances(measured["train"], y_train, asked, trees, seed)
-chances = {"trees": dict(zip(tests, np.split(answers, ends), strict=True))}
+fitted_trees = boosted_trees(measured["train"], y_train, trees, seed)
+chances = {"trees": {part: tree_chances(fitted_trees, measured[part]) for part in tests}}
 
 # %% [markdown]
 # ### Another network
@@ -879,12 +979,21 @@ run.rehearse("twelve_lead.ours.0")
 # The rule is no part of a network. It takes anyone's probabilities, so VGG-ECG gets it too, and we
 # can tell what the better probabilities add from what the rule adds.
 #
-# Last, we fit a small network on the measurements alone. It is the one that [`ecgbook
-# report`](../lessons/24_your_own_recording.ipynb) ships, because it needs no Keras.
+# Our trees and networks also ship in [`ecgbook report`](../lessons/24_your_own_recording.ipynb), as
+# plain numbers that need no Keras. We score that copy through the report's own code.
 
 # %%
-small = small_network(measured["train"], y_train, seed)
-chances["shipped"] = {part: stored_chances(small, measured[part]) for part in tests}
+from ecglib.models.boosted import to_nodes
+from ecglib.papers.sallem.our_answers import chances_of
+
+nodes = [{} if model is None else to_nodes(model, measured["train"]) for model in fitted_trees]
+nodes, weights = (
+    dict(zip(CLASSES, nodes, strict=True)),
+    [n.network_.get_weights() for n in networks],
+)
+chances["shipped"] = {
+    p: chances_of(nodes, weights, measured[p], tests[p].signals()) for p in places
+}
 chances["vgg_same_rule"] = of_full
 
 textbook = 0.5
@@ -943,7 +1052,7 @@ learners = {
     "trees": "trees",
     "our networks": "resnet",
     "both: our best": "best",
-    "the small shipped network": "shipped",
+    "… as it ships": "shipped",
 }
 run.grid(
     learners,
@@ -1053,7 +1162,7 @@ say(
 # falls. This is called **occlusion**.
 
 # %%
-from ecglib.papers.sallem.our_network import cleaned
+from ecglib.papers.sallem.our_answers import cleaned
 
 network = networks[0].network_
 
@@ -1097,6 +1206,96 @@ show(
 # and at a stretch after one beat. For
 # the axis, it looks at the complexes of III and aVL. The third map is scattered, and only some of
 # its patches lie on a T wave. A map shows what a network used, and not that it was right to.
+
+# %% [markdown]
+# ## Against the best, on their terms
+#
+# [Strodthoff and colleagues](../manual/references.md#papers) keep a benchmark on PTB-XL, with its own
+# labels in place of the Challenge's. One task has all its 71 *statements*. Another has the five
+# *superclasses* into which the diagnoses fall, and leaves out the recordings that have none. The
+# score is the mean AUC over every class, however rare. The benchmark trains on folds 1 to 8, chooses
+# on fold 9, and tests on fold 10. **We have only half of its training folds.**
+#
+# One network learns both tasks at once. We add, one at a time, the things that should help most with
+# little data.
+#
+# 1. **Augmentation**, as above. Without it, the network always sees a recording's first 2.56 s.
+# 2. **Pre-training without labels.** The network first learns to predict our few hundred
+#    measurements, each as its rank among the training recordings. No doctor is needed for those.
+# 3. **An average of several** such networks, with other seeds.
+# 4. **The trees** on the measurements, as half of that average.
+#
+# This takes too long for `quick`, so the page runs it only if you set `benchmark_networks`.
+
+# %%
+from ecglib.data.cache import fetch
+
+benchmark = benchmark_networks > 0 and not run.source.simulated
+if benchmark:
+    listed = pd.read_csv(
+        fetch("ptb-xl", ["scp_statements.csv"]) / "scp_statements.csv", index_col=0
+    )
+    superclass_of, own_labels = pd.get_dummies(listed["diagnostic_class"]).to_numpy(), {}
+    for part in ("train", "fold9", "fold10"):
+        has = np.array([listed.index.isin(said) for said in ptb_xl_statements(parts[part])])
+        own_labels[part] = np.hstack([has @ superclass_of, has])  # five columns, and then 71
+
+# %%
+from ecglib.evaluation.jobs import run_jobs
+from ecglib.papers.sallem.our_pretraining import train_and_ask
+
+if benchmark:
+    y, asked = own_labels["train"], parts["fold9"] + parts["fold10"]
+    ranks = of_all_train.rank(pct=True).fillna(0.5).round(2).to_numpy()
+    ways = [(None, False, seed), (None, True, seed)]
+    ways += [(ranks, True, seed + copy) for copy in range(benchmark_networks)]
+    calls = [(parts["train"], y, first, asked, benchmark_epochs, *rest) for first, *rest in ways]
+    plain, augmented, *copies = (job["chances"] for job in run_jobs(train_and_ask, calls, resume))
+
+# %%
+ladder = {}
+if benchmark:
+    table = pd.concat([measured["fold9"], measured["fold10"]])
+    by_trees = tree_chances(boosted_trees(of_all_train, y, trees, seed), table)
+    ladder = {"plain": plain, "augmented": augmented, "pretrained": copies[0]}
+    ladder["averaged"] = np.mean(copies, axis=0)
+    ladder["with_trees"] = (ladder["averaged"] + by_trees) / 2
+
+
+# %%
+def benchmark_aucs(chances, part):
+    y, people = own_labels[part], parts[part].people
+    chances = chances[: len(y)] if part == "fold9" else chances[-len(y) :]
+    rows = y[:, :5].any(axis=1)
+    return {
+        "superclass": challenge_scores.macro_auc(y[rows, :5], chances[rows, :5], people[rows]),
+        "all": challenge_scores.macro_auc(y[:, 5:], chances[:, 5:], people, fewest=1),
+    }
+
+
+on_fold_9 = {name: benchmark_aucs(chances, "fold9") for name, chances in ladder.items()}
+
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
+for task in ("superclass", "all") if benchmark else ():
+    for name, aucs in on_fold_9.items():
+        run.record(f"ptbxl.fold9.{name}.{task}", aucs[task])
+    choice = max(ladder, key=lambda name: on_fold_9[name][task].value)
+    run.keep(f"ptbxl.{task}.choice", choice)
+    run.record(f"ptbxl.{task}.macro_auc", benchmark_aucs(ladder[choice], "fold10")[task])
+    run.record(f"ptbxl.{task}.networks_alone", benchmark_aucs(ladder["averaged"], "fold10")[task])
+steps = {
+    "one network": "plain",
+    "… with augmentation": "augmented",
+    "… and pre-training": "pretrained",
+    "an average of several": "averaged",
+    "… and the trees": "with_trees",
+}
+run.grid(
+    {title: f"ptbxl.fold9.{name}" for title, name in steps.items()},
+    {"five superclasses": "superclass", "71 statements": "all"},
+    "Mean AUC in fold 9, which chooses.",
+)
+# @@BENCHMARK@@
 
 # %% [markdown]
 # ## How often the tests were seen
@@ -1143,6 +1342,8 @@ show(
 # </details>
 
 # %% jupyter={"source_hidden": true} tags=["remove-input"]
-run.finish(
-    model=small | {"classes": CLASSES, "people": "PTB-XL, folds 1 to 4", "scored_as": "shipped"}
-)
+from ecglib.papers.sallem.our_classifiers import small_network
+
+small = small_network(measured["train"], y_train, seed)  # for programs that call stored_chances
+about = {"classes": CLASSES, "people": "PTB-XL, folds 1 to 4", "scored_as": "shipped"}
+run.finish(model=small | about | {"trees": nodes})

@@ -9,7 +9,7 @@ from scipy.special import softmax
 
 
 def to_nodes(model: Any, columns: Sequence[str]) -> dict[str, Any]:
-    """A ``HistGradientBoostingClassifier`` of three classes or more, as one list of nodes.
+    """A ``HistGradientBoostingClassifier`` as one list of nodes.
 
     Both children of a leaf are the leaf itself. Each round has a root for every class.
     """
@@ -32,7 +32,12 @@ def to_nodes(model: Any, columns: Sequence[str]) -> dict[str, Any]:
 
 
 def probabilities(stored: dict[str, Any], features: pd.DataFrame) -> np.ndarray:
-    """What the trees behind ``to_nodes`` say of each row: a column for each of their classes."""
+    """What the trees behind ``to_nodes`` say of each row, if they have three classes or more."""
+    return softmax(_scores(stored, features), axis=1)
+
+
+def _scores(stored: dict[str, Any], features: pd.DataFrame) -> np.ndarray:
+    """The sums of the leaves. For two classes there is one column: the logarithm of the odds."""
     table, rows = features[stored["columns"]].to_numpy(), np.arange(len(features))[:, np.newaxis]
     feature, threshold, left, right, value = (
         np.asarray(stored[part]) for part in ("feature", "threshold", "left", "right", "value")
@@ -40,5 +45,4 @@ def probabilities(stored: dict[str, Any], features: pd.DataFrame) -> np.ndarray:
     node = np.tile(stored["roots"], (len(table), 1))  # where each row stands in each tree
     while (left[node] != node).any():
         node = np.where(table[rows, feature[node]] <= threshold[node], left[node], right[node])
-    votes = value[node].reshape(len(table), -1, len(stored["classes"])).sum(axis=1)
-    return softmax(stored["start"] + votes, axis=1)
+    return stored["start"] + value[node].reshape(len(table), -1, len(stored["start"])).sum(axis=1)

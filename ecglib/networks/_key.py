@@ -25,7 +25,7 @@ AS_RELEASED = {
     "cc33f4ff45551187": "76040e2e4e847781",  # ImageNetwork
     "575ded5874de1c45": "8fd3e13fd4b792bc",  # RhythmNetwork
     "a8a8ce200fb6944b": "be580e171cc87041",  # VggEcg
-    "ed477ec20b5090d6": "9fb01160308f4275",  # CropNetwork
+    "9e2b42049171eb31": "9fb01160308f4275",  # CropNetwork
 }
 
 

@@ -8,6 +8,7 @@ from ecglib.analyser.summary import Diagnosis, TwelveLeadFindings
 from ecglib.data.diagnoses import CLASSES, SCORED
 from ecglib.data.leads import LEADS
 from ecglib.data.twelve_leads import mended
+from ecglib.networks._files import SHIPPED, read_weights
 from ecglib.signal.waveform import resample
 from ecglib.signal.waves import measure_waves
 
@@ -16,7 +17,8 @@ _WORTH_LISTING = 0.1  # a less likely diagnosis would only alarm
 
 def diagnoses(twelve_mv: np.ndarray, fs: float) -> TwelveLeadFindings:
     """The 12-lead model's findings. Raises ``ValueError``, saying why, if the input is unsuited."""
-    from ecglib.papers.sallem.our_classifiers import stored_chances  # which loads scikit-learn
+    from ecglib.papers.sallem.held_out import OUR_NETWORKS  # these take a moment to load
+    from ecglib.papers.sallem.our_answers import chances_of
     from ecglib.papers.sallem.our_decision_rule import decide
     from ecglib.papers.sallem.our_measurements import measure
 
@@ -29,7 +31,8 @@ def diagnoses(twelve_mv: np.ndarray, fs: float) -> TwelveLeadFindings:
     measured = pd.DataFrame([measure(at_100_hz, 100)])
     if measured.empty:
         raise ValueError("It found too few beats in the first 10 s.")
-    chances = stored_chances(trained("twelve_lead"), measured)
+    networks = [read_weights(SHIPPED / f"twelve_lead.ours.{n}.npz") for n in range(OUR_NETWORKS)]
+    chances = chances_of(trained("twelve_lead")["trees"], networks, measured, [at_100_hz])
     said, details = decide(chances, measured)[0], recorded("twelve_lead")["details"]
     listed = [
         Diagnosis(

@@ -32,8 +32,7 @@ _MODELS: dict[str, dict[str, Any]] = {
     "harper": {"failure": _FOREST, "normal": _LINEAR},
     "heart_failure_rr": {"window": _LINEAR, "day": _LINEAR},
     "rhythm_emd": {"rhythm": _FOREST, "forecast": {"weights": [float], "multiple": float}},
-    "twelve_lead": _SCALED
-    | {"layers": [{"weights": [[float]], "biases": [float]}], "learned": [bool]},
+    "twelve_lead": _DENSE | {"learned": [bool], "trees": dict.fromkeys(CLASSES, dict)},
 }
 _AUCS = {"auc": dict.fromkeys(CLASSES, (float, int, type(None)))}
 _DETAILS = {"twelve_lead": {"shipped.fold10.classes": _AUCS, "shipped.chapman.classes": _AUCS}}

@@ -162,18 +162,20 @@ def _beta_draws(y: np.ndarray, said: np.ndarray, people: np.ndarray) -> dict[str
     return {"f2": f2, "g2": g2, "gm": np.sqrt(f2 * g2)}
 
 
-def macro_auc(y: np.ndarray, chances: np.ndarray, people: np.ndarray) -> Estimate:
-    """The mean AUC of the classes that have five cases or more."""
+def macro_auc(
+    y: np.ndarray, chances: np.ndarray, people: np.ndarray, fewest: int = FEWEST_CASES
+) -> Estimate:
+    """The mean AUC of the classes that have ``fewest`` cases or more."""
     y, chances = _with_chances(y, chances)
     times = _times_drawn(people, len(y)).astype(np.float32)
     won, pairs = [], []
-    for column in np.flatnonzero((y.sum(axis=0) >= FEWEST_CASES) & ~y.all(axis=0)):
+    for column in np.flatnonzero((y.sum(axis=0) >= fewest) & ~y.all(axis=0)):
         has = y[:, column]
         cases, others = times[:, has], times[:, ~has]
         won.append(((cases @ _wins(has, chances[:, column])) * others).sum(axis=1))
         pairs.append(cases.sum(axis=1) * others.sum(axis=1))
     if not pairs:
-        raise ValueError(f"A macro AUC needs a class with {FEWEST_CASES} cases, and some without.")
+        raise ValueError(f"A macro AUC needs a class with {fewest} cases, and some without.")
     with np.errstate(invalid="ignore"):
         draws = _mean_over_classes(np.divide(won, pairs).T, np.transpose(pairs))
     return Estimate.from_draws(draws[0], draws[1:])

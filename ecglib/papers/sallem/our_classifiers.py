@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 from joblib import Parallel, delayed
 from scipy.special import expit
+from sklearn.base import clone
 from sklearn.ensemble import HistGradientBoostingClassifier
 from sklearn.neural_network import MLPClassifier
 
@@ -19,6 +20,11 @@ def boosted_chances(
     train: pd.DataFrame, y: np.ndarray, new: pd.DataFrame, trees: int = 160, seed: int = 0
 ) -> np.ndarray:
     """Fit boosted trees for each class, and give its probability for each ``new`` row."""
+    return tree_chances(boosted_trees(train, y, trees, seed), new)
+
+
+def boosted_trees(train: pd.DataFrame, y: np.ndarray, trees: int = 160, seed: int = 0) -> list[Any]:
+    """A fitted model for each class, or None if it has too few cases."""
     model = HistGradientBoostingClassifier(
         max_iter=trees,
         learning_rate=min(8 / trees, 0.3),
@@ -30,9 +36,14 @@ def boosted_chances(
         random_state=seed,
     )
     # Many intervals are equal but for rounding, which must not decide on which side of a split.
-    X, asked = train.to_numpy().round(9), new.to_numpy().round(9)
-    jobs = (delayed(_one_class)(model, X, has, asked) for has in y.T)
-    return np.column_stack(Parallel(-1)(jobs))
+    X = train.to_numpy().round(9)
+    return Parallel(-1)(delayed(_one_class)(model, X, has) for has in y.T)
+
+
+def tree_chances(models: list[Any], new: pd.DataFrame) -> np.ndarray:
+    """What the ``boosted_trees`` say of each row."""
+    asked, never = new.to_numpy().round(9), np.zeros(len(new))
+    return np.column_stack([never if m is None else m.predict_proba(asked)[:, 1] for m in models])
 
 
 def small_network(train: pd.DataFrame, y: np.ndarray, seed: int = 0) -> dict[str, Any]:
@@ -50,10 +61,8 @@ def stored_chances(stored: dict[str, Any], measured: pd.DataFrame) -> np.ndarray
     return expit(dense._logits(stored, _scaled(stored, measured))) * stored["learned"]
 
 
-def _one_class(model: Any, X: np.ndarray, has: np.ndarray, new: np.ndarray) -> np.ndarray:
-    if has.sum() < FEWEST_CASES:
-        return np.zeros(len(new))
-    return model.fit(X, has).predict_proba(new)[:, 1]
+def _one_class(model: Any, X: np.ndarray, has: np.ndarray) -> Any:
+    return clone(model).fit(X, has) if has.sum() >= FEWEST_CASES else None
 
 
 def _scaled(stored: dict[str, Any], measured: pd.DataFrame) -> np.ndarray:

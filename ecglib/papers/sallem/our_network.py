@@ -15,10 +15,8 @@ from ecglib.models._training import (
 )
 from ecglib.models.batches import BATCH_SIZE, predict_in_batches, shuffled_batches
 from ecglib.papers.sallem import _arrays
-from ecglib.papers.sallem.recordings import Recordings, to_length
-from ecglib.signal.waveform import band_pass
-
-FS, CROP, CROPS = 100, 256, 4  # a recording is judged by the mean over four crops of 2.56 s
+from ecglib.papers.sallem.our_answers import CROP, CROPS, FS, cleaned
+from ecglib.papers.sallem.recordings import Recordings
 
 
 def build_resnet(classes: int = 24, width: int = 24, blocks: int = 4) -> keras.Model:
@@ -37,12 +35,6 @@ def build_resnet(classes: int = 24, width: int = 24, blocks: int = 4) -> keras.M
     attention = ops.softmax(layers.Dense(1)(x), axis=1)  # how much each moment counts
     summary = ops.concatenate([ops.sum(attention * x, axis=1), ops.max(x, axis=1)], axis=1)
     return keras.Model(leads, layers.Dense(classes, "sigmoid", dtype="float32")(summary))
-
-
-def cleaned(signals: list[np.ndarray]) -> np.ndarray:
-    """The first 10 s of each signal, in the band that every recorder keeps."""
-    alike = np.stack([to_length(signal, 10 * FS, repeat=True) for signal in signals], axis=1)
-    return band_pass(alike, FS, 0.5, 40).swapaxes(0, 1).astype(np.float32)
 
 
 def augment(signals: np.ndarray, rng: np.random.Generator) -> np.ndarray:
@@ -77,7 +69,7 @@ class CropNetwork(BaseEstimator):
         rng, steps = seed_everything(self.random_state), self.epochs * (len(X) // BATCH_SIZE)
         rate = rising_then_falling(0.004, steps, steps // 10)
         self.classes_ = _arrays.class_names(y.shape[1])
-        self.network_ = build_resnet(y.shape[1], self.width, self.blocks)
+        self.network_ = self._built(y.shape[1])
         # Starting each output at its class's share spares the first epochs from learning it.
         share = (y.sum(axis=0) + 0.5) / (len(y) + 1)
         self.network_.layers[-1].bias.assign(np.log(share / (1 - share)).astype(np.float32))
@@ -86,7 +78,7 @@ class CropNetwork(BaseEstimator):
         def batches_of(_: int) -> Epoch:
             batches, targets = shuffled_batches(len(X), rng), y.astype(np.float32)
             return len(batches), (
-                (augment(cleaned(X.signals(r)), rng), targets[r]) for r in batches
+                (self._crops(cleaned(X.signals(r)), rng), targets[r]) for r in batches
             )
 
         history = train(self.network_, self.epochs, rng, batches_of)
@@ -101,6 +93,12 @@ class CropNetwork(BaseEstimator):
         X = _arrays.recordings(X, fs, FS, 10 * FS)
         parts = np.array_split(np.arange(len(X)), -(-len(X) // 256))
         return np.concatenate([judge(self.network_, cleaned(X.signals(rows))) for rows in parts])
+
+    def _built(self, classes: int) -> keras.Model:
+        return build_resnet(classes, self.width, self.blocks)
+
+    def _crops(self, signals: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+        return augment(signals, rng)
 
 
 def judge(network: keras.Model, signals: np.ndarray) -> np.ndarray:

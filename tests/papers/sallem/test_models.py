@@ -4,14 +4,18 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from ecglib import load_network
 from ecglib.data.diagnoses import CLASSES, encode
 from ecglib.data.dipole import simulate_twelve_leads
 from ecglib.data.source import Source
+from ecglib.models.boosted import to_nodes
 from ecglib.notebook import paper_figures
 from ecglib.papers.belguermi import network as image_cnn
 from ecglib.papers.botros import network as rr_cnn
 from ecglib.papers.sallem import network as vgg
 from ecglib.papers.sallem.challenge_scores import credit
+from ecglib.papers.sallem.our_answers import chances_of
+from ecglib.papers.sallem.our_classifiers import boosted_trees, tree_chances
 from ecglib.papers.sallem.our_decision_rule import best_bet, decide, definitions
 from ecglib.papers.sallem.our_measurements import measure
 from ecglib.papers.sallem.recordings import load_recordings
@@ -59,3 +63,14 @@ def test_the_comparison_gives_each_networks_size():
     builders = {"heart_failure_rr": rr_cnn.build_network, "twelve_lead": vgg.build_vgg}
     for chapter, build in (builders | {"beats_stockwell": image_cnn.build_network}).items():
         assert paper_figures(chapter)["about"]["weights"] == build().count_params()
+
+
+def test_the_shipped_copy_answers_as_keras_and_scikit_learn_do():
+    some, _ = load_recordings(Source(True), "ptb-xl", [f"HR{n}" for n in range(40)], 100, 1000)
+    measured, network = some.measured(), load_network("twelve_lead.ours.0")
+    trees = boosted_trees(measured, some.labels, 3)
+    assert 0 < trees.count(None) < 24
+    nodes = {n: {} if model is None else to_nodes(model, measured) for n, model in enumerate(trees)}
+    theirs = (tree_chances(trees, measured) + network.predict_proba(some)) / 2
+    ours = chances_of(nodes, [network.network_.get_weights()], measured, some.signals())
+    assert ours == pytest.approx(theirs, abs=1e-5)
