@@ -8,7 +8,7 @@ import numpy as np
 from ecglib import Source
 from ecglib.plots.style import INK, RED, use_style
 
-START_S, SECONDS = 4.2, 5
+START_S, SECONDS = 4.2, 4.8
 
 if __name__ == "__main__":
     ecg, (beats,) = Source().ecg("mitdb", "119", 20), Source().beats("mitdb", ["119"])

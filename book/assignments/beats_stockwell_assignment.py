@@ -109,8 +109,9 @@ lesson.check(window_widths)
 # Dividing by the part of the window that is inside corrects that. For a beat $x$, whose sample $n$ has
 # the time $\tau = n / f_s$, counted from 0,
 #
-# $$S(f, t) = \frac{\left| \sum_\tau x(\tau)\, w(\tau)\, e^{-2\pi i f \tau} \right|}{\sum_\tau w(\tau)},
-# \qquad w(\tau) = e^{-\frac12 \left(\frac{\tau - t}{\sigma}\right)^2}.$$
+# $$S(f, t) = \frac{\left| \sum_\tau x(\tau)\, w(\tau)\, e^{-2\pi i f \tau} \right|}{\sum_\tau w(\tau)},$$
+#
+# $$w(\tau) = e^{-\frac12 \left(\frac{\tau - t}{\sigma}\right)^2}.$$
 #
 # Both sums run over the beat's samples, and `sigma_s` holds the $\sigma$ of each frequency. There will be
 # tens of thousands of beats, so do not loop over them: a window times its wave is the same for every
@@ -156,8 +157,9 @@ if lesson.passed("levelled_beats", "window_widths", "beat_pictures"):
 # which is one frequency, with the same row $u$ of the usual one, by two
 # [features](../manual/glossary.md#feature):
 #
-# $$\text{distance} = \ln\left(1 + \frac{\lVert r - u \rVert}{\lVert u \rVert}\right), \qquad
-# \text{strength} = \ln \frac{\lVert r \rVert}{\lVert u \rVert}.$$
+# $$\text{distance} = \ln\left(1 + \frac{\lVert r - u \rVert}{\lVert u \rVert}\right),$$
+#
+# $$\text{strength} = \ln \frac{\lVert r \rVert}{\lVert u \rVert}.$$
 #
 # The double bars are the Euclidean length, which is never 0 for $r$ or $u$.
 

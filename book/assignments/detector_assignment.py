@@ -74,9 +74,9 @@ show(figure, "Normal and ventricular beats of record 106.")
 # **1. The slope.** Most of a QRS complex's energy lies between 5 and 15 Hz. Keep that band with a
 # Butterworth filter of order 2, run forwards and backwards, so that no beat is delayed. SciPy's
 # `butter`, with `output="sos"`, and `sosfiltfilt` will do that. Then take the slope of the filtered
-# signal $x$, in mV a second, from five points:
+# signal $x$, in mV a second, from five points. At sample $n$ it is
 #
-# $$ \text{slope}[n] = \frac{f_s}{8} \left( x[n+2] + 2x[n+1] - 2x[n-1] - x[n-2] \right) $$
+# $$ \frac{f_s}{8} \left( x_{n+2} + 2x_{n+1} - 2x_{n-1} - x_{n-2} \right). $$
 #
 # The first two and the last two samples lack neighbours, so their slope is 0.
 
@@ -135,9 +135,9 @@ lesson.check(candidates_in)
 # **4. A threshold that adapts.** Some candidates are T waves or noise, and the height of a beat
 # differs between people, and from minute to minute. So keep two running estimates. The *signal level*
 # starts as the mean of the first eight heights, and the *noise level* as 0. Go through the candidates
-# in order. One is a beat if it is higher than
+# in order. One is a beat if it is higher than a *threshold* between the two levels:
 #
-# $$ \text{threshold} = \text{noise level} + 0.25 \, (\text{signal level} - \text{noise level}). $$
+# $$ \text{noise} + 0.25 \, (\text{signal} - \text{noise}). $$
 #
 # After you have decided, move the level of its own kind one eighth of the way to its height.
 

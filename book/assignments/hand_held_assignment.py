@@ -261,7 +261,8 @@ if lesson.passed(*TASKS):
     for fitted, left_out in person_folds(train.labels, train.names, 3, seed):
         chances[left_out] = yours.rhythm_chances(X[fitted], train.labels[fitted], X[left_out])
     factors = np.asarray(yours.class_factors(chances, train.labels))
-    print({name: round(float(factor), 2) for name, factor in zip(CLASSES, factors, strict=True)})
+    for name, factor in zip(CLASSES, factors, strict=True):
+        print(f"Your factor for {name} is {factor:.2f}.")
 
 # %%
 if lesson.passed(*TASKS):

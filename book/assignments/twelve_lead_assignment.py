@@ -159,10 +159,10 @@ lesson.check(finding_chances)
 # recording's credit counts in a total. For each row, return the [Challenge
 # score](../manual/glossary.md#challenge-score),
 #
-# $$ \frac{\text{total of the predictions} - \text{total of sinus rhythm alone}}
-# {\text{total of perfect predictions} - \text{total of sinus rhythm alone}}, $$
+# $$ \frac{T_\text{predicted} - T_\text{sinus}}{T_\text{perfect} - T_\text{sinus}}, $$
 #
-# or 0 if the denominator is 0. It will be called hundreds of times, so avoid a loop over recordings.
+# or 0 if the denominator is 0. The three totals $T$ are those of the predictions, of sinus rhythm alone,
+# and of perfect predictions. The function will be called hundreds of times, so avoid a loop over recordings.
 
 
 # %% tags=["task"]

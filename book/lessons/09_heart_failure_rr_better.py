@@ -297,7 +297,7 @@ probabilities = out_of_fold(logistic(C=1), table.to_numpy(), ill, folds).probabi
 
 # %%
 together, gain = person_auc(ill, probabilities), auc_gain(ill, probabilities, -table["SDNN (ms)"])
-say(f"The AUC on new people is **{together:.2f}**. Its gain over low SDNN alone is {gain:+.2f}.")
+say(f"The AUC on new people is **{together:.2f}**. Its gain over low SDNN alone is {gain:+.3f}.")
 lesson.expect(together.value > 0.85 and gain.low <= 0, "the model does well, and SDNN as well")
 
 # %% [markdown]

@@ -69,7 +69,7 @@ train = load_hand_held(lesson.source, HAND_HELD_QUICK["train"])
 examples = {name: train.signals_mv[np.argmax(train.labels == name)] for name in CLASSES}
 figure = ecg.traces(examples, FS, 8, 10)
 show(figure, "Ten seconds of each class.")
-print({name: int(np.sum(train.labels == name)) for name in CLASSES})
+print("Recordings:", ", ".join(f"{np.sum(train.labels == name)} {name}" for name in CLASSES))
 
 # %% [markdown]
 # Most are normal, so accuracy would flatter a model that learned nothing. The Challenge's **score**

@@ -160,7 +160,7 @@ show_table(
 
 # %% jupyter={"source_hidden": true} tags=["remove-input"]
 say(
-    f"Look at the first two rows. Sinus rhythm marks {shares.loc['NSR', 'fold10']:.0%} of fold "
+    f"Sinus rhythm marks {shares.loc['NSR', 'fold10']:.0%} of fold "
     f"10 and {shares.loc['NSR', 'chapman']:.0%} of Chapman. Are the hearts so different, or "
     "the people who label them? We will come back to that."
 )
@@ -197,7 +197,9 @@ say(
 # The Challenge's first phase ranked entries by the geometric mean of two other scores, each
 # averaged over the classes. A recording with two labels gives half a count to each.
 #
-# $$F_2 = \frac{5\,TP}{5\,TP + FP + 4\,FN}, \qquad G_2 = \frac{TP}{TP + FP + 2\,FN}.$$
+# $$F_2 = \frac{5\,TP}{5\,TP + FP + 4\,FN},$$
+#
+# $$G_2 = \frac{TP}{TP + FP + 2\,FN}.$$
 
 # %% jupyter={"source_hidden": true} tags=["remove-input"]
 say(

@@ -70,11 +70,11 @@ def serious_faults(tab):
     return [(fault["id"], fault["nodes"][0]["html"][:200]) for fault in grave]
 
 
-# Whether the page scrolls sideways, and how many tables hide a column without saying so.
+# Whether the page scrolls sideways, and how many tables or formulas are cut off without saying so.
 HIDDEN = """() => [document.documentElement.scrollWidth > innerWidth,
-    [...document.querySelectorAll("article table")].filter(table =>
-        table.getBoundingClientRect().right > innerWidth
-        && getComputedStyle(table.parentElement, "::before").content == "none").length]"""
+    [...document.querySelectorAll("article table, mjx-math")].filter(each =>
+        each.getBoundingClientRect().right > innerWidth
+        && getComputedStyle(each.parentElement, "::before").content == "none").length]"""
 
 
 @pytest.mark.parametrize(("scheme", "width"), [("light", 1400), ("dark", 360)])
