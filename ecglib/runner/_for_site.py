@@ -8,7 +8,7 @@ from nbformat import NotebookNode
 from ecglib.runner.results import FRAMES
 
 _PROMPTS = {"code_prompt_show": "Show the set-up", "code_prompt_hide": "Hide the set-up"}
-_ANCHOR = re.compile(r'<span data-jupyter-id="[\w-]+"></span>')
+_ANCHOR = re.compile(r'<span data-jupyter-id="[\w-]+"></span>(?!`)')
 
 
 def without_anchors(text: str) -> str:
