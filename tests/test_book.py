@@ -376,7 +376,10 @@ def test_the_readme_shows_the_recorded_runs():
 def cut_short(chapter, **settings):
     """A run of the paper profile on simulated data, which has all the reference run's metrics."""
     results = execute(BOOK, chapter, "paper", "simulated", **settings).results
-    assert results.metrics.keys() == recorded(chapter, "reference").metrics.keys()
+    # In `paper` every network for beats has the full width, so it needs none trained apart.
+    apart = re.compile(r"full\.ds2\.(stft|stockwell|every_beat|lead_over)")
+    wanted = {name for name in recorded(chapter, "reference").metrics if not apart.match(name)}
+    assert results.metrics.keys() == wanted
     return results
 
 

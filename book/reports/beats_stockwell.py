@@ -374,10 +374,8 @@ def record_networks(protocol, predictions, owners):
         run.record(f"{protocol}.lead.s_sensitivity", score_gain(*pair, "sensitivity", "S"))
         lead = right["optimised"] - right["stockwell"]
         run.record(f"{protocol}.lead.accuracy", mean(lead, whose))
-        pair, change = (
-            (counted["within_beat"], counted["optimised"]),
-            f"{protocol}.within_beat.gain",
-        )
+        pair = counted["within_beat"], counted["optimised"]
+        change = f"{protocol}.within_beat.gain"
         run.record(f"{change}.s_sensitivity", score_gain(*pair, "sensitivity", "S"))
         run.record(f"{change}.macro_f1", score_gain(*pair, "f1"))
         run.record(f"{change}.accuracy", mean(right["within_beat"] - right["optimised"], whose))
@@ -548,18 +546,19 @@ experiments = {
 at_full_width = side_by_side(experiments, people=people[few], resume=resume)
 
 # %% jupyter={"source_hidden": true} tags=["remove-input"]
+fair = {"optimised": tally(y[rows], full_said["optimised"], records[rows], classes)}
 rows = np.flatnonzero(in_ds2[few]) * beat_step
 for name, said in at_full_width.items():
-    record_scores(f"full.ds2.{name}", tally(y[rows], said.labels, records[rows], classes))
+    counted = tally(y[rows], said.labels, records[rows], classes)
+    record_scores(f"full.ds2.{name}", counted)
     run.record(f"full.ds2.{name}.epochs", len(said.loss_curves[0]))
     run.keep(f"full.ds2.{name}.loss", said.loss_curves)
     if beat_step == full_step:  # so the stored network was asked about the same beats
-        pair = full_said["optimised"], said.labels
-        lead = (pair[0] == y[rows]).astype(float) - (pair[1] == y[rows])
-        run.record(f"full.ds2.lead_over_{name}.accuracy", mean(lead, records[rows]))
-        pair = [tally(y[rows], labels, records[rows], classes) for labels in pair]
-        lead = score_gain(*pair, "sensitivity", "S")
-        run.record(f"full.ds2.lead_over_{name}.s_sensitivity", lead)
+        fair[name], lead = counted, f"full.ds2.lead_over_{name}"
+        pair = fair["optimised"], counted
+        run.record(f"{lead}.accuracy", score_gain(*pair, "accuracy"))
+        run.record(f"{lead}.s_sensitivity", score_gain(*pair, "sensitivity", "S"))
+        run.record(f"{lead}.macro_f1", score_gain(*pair, "f1"))
 run.grid(
     {
         "STFT": "full.ds2.stft",
@@ -852,9 +851,13 @@ splits = [[np.flatnonzero(np.isin(number, side)) for side in pair] for pair in t
 final["simple"] = out_of_fold(LinearBaseline(), few_features, y[: len(few_features)], splits).labels
 
 # %% [markdown]
-# A score over all beats follows whoever has most of them, and in DS2 that is record 232. So our
-# headline is a **score over people**: the F1 for S of each person who has twenty S beats or more,
-# averaged. That leaves out the false positives in everyone else, so we count those too.
+# Our headline is the **mean F1 of the four classes**, which counts every miss and every false positive
+# in everyone. In it we set the model *without* the parts for record 232 against the best of our fair
+# networks at full width. That network is picked by its score on DS2, which favours it.
+#
+# A score over all S beats follows whoever has most of them, and in DS2 that is record 232. So we also
+# give a **score over people**: the F1 for S of each person who has twenty S beats or more, averaged.
+# That leaves out the false positives in everyone else, so those have a column of their own.
 
 # %% jupyter={"source_hidden": true} tags=["remove-input"]
 from ecglib.evaluation.intervals import ratio
@@ -883,19 +886,24 @@ def record_by_person(name, counted):
 def record_lead(name, ours, theirs):
     lead = s_f1_by_person(ours) - s_f1_by_person(theirs)
     run.record(f"{name}.s_f1_by_person", mean(lead, lead.index))
+    run.record(f"{name}.macro_f1", score_gain(ours, theirs, "f1"))
     for label in "SV":
         run.record(f"{name}.{label.lower()}_f1", score_gain(ours, theirs, "f1", label))
 
 
 tallies = {f"{name}.ds2": counted_in(in_ds2, said) for name, said in final.items()}
 tallies["trivial.ds2"] = counted_in(in_ds2, np.full(in_ds2.sum(), "N"))
-tallies["full.ds2.optimised"] = counted_in(asked & in_ds2, full_said["optimised"])
+strongest = max(fair, key=lambda name: fair[name].score("f1").value)
+run.keep("strongest_network", strongest)
+tallies |= {"full.ds2.optimised": fair["optimised"], "strongest.ds2": fair[strongest]}
 for name, counted in tallies.items():
     record_scores(name, counted)
     record_by_person(name, counted)
     run.record(f"{name}.s_f1_without_232", without_232(counted).score("f1", "S"))
-same_beats = counted_in(asked & in_ds2, final["one_lead"][asked[in_ds2]])
-record_lead("one_lead.lead", same_beats, tallies["full.ds2.optimised"])
+for name in ("one_lead", "plain", "simple"):
+    same_beats = counted_in(asked & in_ds2, final[name][asked[in_ds2]])
+    record_lead(f"{name}.lead", same_beats, fair["optimised"])
+    record_lead(f"{name}.lead_over_strongest", same_beats, fair[strongest])
 for name in ("simple", "plain"):
     record_lead(f"one_lead.lead_over_{name}", tallies["one_lead.ds2"], tallies[f"{name}.ds2"])
 pair = (without_232(tallies[f"{name}.ds2"]) for name in ("one_lead", "plain"))
@@ -911,6 +919,7 @@ models = {
     "ours, two leads": "two_leads.ds2",
 }
 measures = {
+    "mean F1": "macro_f1",
     "S: F1 over people": "s_f1_by_person",
     "S: F1 over beats": "s_f1",
     "… without 232": "s_f1_without_232",
@@ -1111,6 +1120,7 @@ if svdb:
 # %% jupyter={"source_hidden": true} tags=["remove-input"]
 for name, counted in chained.items():
     run.keep(f"shipped.{name}", counted.to_json())
+    run.record(f"shipped.{name}.f_sensitivity", counted.score("sensitivity", "F"))
     for label in "SV":
         for score in ("sensitivity", "predictive_value", "f1"):
             run.record(f"shipped.{name}.{label.lower()}_{score}", counted.score(score, label))
@@ -1224,6 +1234,16 @@ show_table(
     published.fillna("–"),
     "Beat classes of new people in mitdb, over all beats. Our rows are from the recorded run.",
 )
+
+# %% [markdown]
+# ## What is still not run
+#
+# | In the paper | It would take |
+# |---|---|
+# | Every row of Table 3 with INCART, without momentum, and with all the N beats | INCART's signals, and [a GPU or a cluster](../manual/speed.md#the-paper-profile) for the `paper` profile |
+# | On mixed beats: the other four folds, and the two plain transforms at full width | fourteen more networks like the stored one, which are in that profile too |
+# | Its own optimised window | the authors' values of $m$, $p$, $k$ and $r$, or the settings of their search |
+# | The five earlier methods of Table 3 | a rebuild of each from its own paper; we only quote their figures |
 
 # %% [markdown]
 # ## How often the tests were seen

@@ -1016,6 +1016,16 @@ say(
 )
 
 # %% [markdown]
+# ## What is still not run
+#
+# | In the paper | It would take |
+# |---|---|
+# | Any result on all 162 recordings | the signal of one more patient, `chf04`, which the `paper` profile downloads |
+# | Figure 1 with 1,000 splits at the seven other lengths | fifty times the splits that we ran at those, as in that profile |
+# | Recordings held out at the seven other lengths, with the full forest | five times the trees of our sweep, as in that profile |
+# | The baseline of Table 4, by Yang and colleagues | a rebuild from their paper, and their third class; we only quote its figures |
+
+# %% [markdown]
 # ## How often the tests were seen
 #
 # `quick` runs and the lessons score parts of the tests again, and nothing is chosen by them. "Once"

@@ -751,6 +751,14 @@ say(
 # harder than telling it from health.
 
 # %% [markdown]
+# ## What is still not run
+#
+# | In the paper | It would take |
+# |---|---|
+# | Its own 29 healthy people, optimiser and number of epochs | the authors' settings, which the paper does not give; ours are [listed below](#assumptions-and-departures) |
+# | The six earlier methods of its section 4, and two networks on waveforms | a rebuild of each from its own paper; we only quote their figures |
+
+# %% [markdown]
 # ## How often the tests were seen
 #
 # `quick` runs and the lessons score parts of the tests again, and nothing is chosen by them. "Once"
@@ -768,7 +776,7 @@ say(
 # </details>
 
 # %% [markdown]
-# ## Assumptions and departures
+# ## Assumptions and departures<span data-jupyter-id="assumptions-and-departures"></span>
 #
 # <details class="evidence"><summary>Table: each point on which we had to choose, or depart from the paper</summary>
 #

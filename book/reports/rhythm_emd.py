@@ -1143,6 +1143,16 @@ run.table(
 )
 
 # %% [markdown]
+# ## What is still not run
+#
+# | In the paper | It would take |
+# |---|---|
+# | Its test of the detector, and Figure 4's forecasts | the names of its 15 recordings, and which of them it took for abnormal |
+# | Its own network and delineator, behind Table 1 | the wiring in its Figure 3 and the method of its reference 4, neither of which we have |
+# | Lead V5 in every record | another database, since only five records of `mitdb` have that lead |
+# | The three earlier detectors of its section 6.1 | a rebuild of each from its own paper; we only quote their figures |
+
+# %% [markdown]
 # ## How often the tests were seen
 #
 # Every score here is on the same 47 people, and `quick` runs and the lessons score their records

@@ -1300,6 +1300,18 @@ run.grid(
 # @@BENCHMARK@@
 
 # %% [markdown]
+# ## What is still not run
+#
+# | In the paper | It would take |
+# |---|---|
+# | Table 1 and Figures 2 and 3, on all four sources | the Challenge's 43,101 recordings, and [a GPU or a cluster](../manual/speed.md#the-paper-profile) for the `paper` profile |
+# | Table 1 at 150 Hz | signals that were stored above 100 Hz, which that profile downloads |
+# | The first phase on CPSC, with its sensitivities by class | CPSC's 6,877 recordings, and fifteen networks at full width, as in that profile |
+# | Residual layers, a low-pass filter and normalisation, at full width | three more networks, as in that profile |
+# | Its validation accuracy of 0.54 | a definition, since the paper does not say how it counts a list of diagnoses as right |
+# | Its scores on the hidden sets of both phases, and Figure 4 | the Challenge's organisers, who hold those sets |
+
+# %% [markdown]
 # ## How often the tests were seen
 #
 # `quick` runs and the lessons score parts of the tests again, and nothing is chosen by them. "Once"
