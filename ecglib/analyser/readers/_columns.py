@@ -18,6 +18,7 @@ from ecglib.analyser.readers.headings import (
     seconds_in,
 )
 from ecglib.analyser.readers.recording import (
+    _WORDS,
     Recording,
     _named,
     choose_lead,
@@ -27,6 +28,10 @@ from ecglib.data.leads import millivolts_in
 from ecglib.errors import RecordingError
 
 _FEWEST_GUESSED = 20
+_SOMETHING_ELSE = (
+    "The values have the size of RR intervals, but may well be something else; "
+    "if they are intervals, give --kind rr, and if an ECG, its rate with --fs."
+)
 _UNCLEAR = (
     "The values could be the samples of a signal, or RR intervals; "
     "give the rate of an ECG with --fs, or else --kind rr."
@@ -191,6 +196,9 @@ def _kind_of(sheet: Sheet, column: int, timer: int | None, fs: float | None) -> 
     (name, unit), head = sheet.channels[column], sheet.heads[column]
     if looks_like_ecg(name) or millivolts_in(unit):
         return "ecg"
+    heading = " ".join(sheet.written[column][-1:]) if sheet.written else name
+    if seconds_in(unit) and _WORDS["duration"].search(heading) and not INTERVAL.search(heading):
+        raise RecordingError(_SOMETHING_ELSE)
     if INTERVAL.search(name) or seconds_in(unit):
         return "rr"
     if HEART_RATE.search(f"{name} {unit}") and not _kinds.like_waves(head):
@@ -223,10 +231,7 @@ def _check_guess(sheet: Sheet, column: int) -> None:
     if _kinds.like_humming_waves(head):
         raise RecordingError(_UNCLEAR)
     if is_foreign or _kinds.wanders_freely(head):
-        raise RecordingError(
-            "The values have the size of RR intervals, but may well be something else; "
-            "if they are intervals, give --kind rr, and if an ECG, its rate with --fs."
-        )
+        raise RecordingError(_SOMETHING_ELSE)
 
 
 def _as_intervals(

@@ -87,6 +87,8 @@ def test_prices_weights_and_scores_are_asked_about(seed, saved):
         ([], days, prices),
         ([], prices),
         (["weight_g"], rng.normal(800, 40, 200).round()),
+        (["latency_ms"], rng.normal(800, 40, 200).round()),
+        (["QT interval (ms)"], rng.normal(400, 10, 200).round()),
         (["model,f1,auc"], "abcdef", rng.uniform(0, 0.1, 6), rng.uniform(0.6, 0.9, 6)),
     ):
         with pytest.raises(EcgError, match="--kind rr"):
