@@ -14,8 +14,8 @@
 #
 # ![Five seconds of an ECG: four narrow normal beats, and one wide beat that comes early](_static/ecg.png)
 #
-# This book teaches you to classify heartbeats with Python, and to tell a real result from one that
-# is too good. You rebuild five research papers on real recordings. You need no cardiology.
+# This book teaches you to classify the electrocardiogram (ECG) with Python, and to tell a real result
+# from one that is too good. You rebuild five research papers on real recordings. You need no cardiology.
 #
 # - **To learn,** [start with lesson 1](lessons/01_reading_an_ecg.ipynb). There are 26, and your own
 #   code runs in each.

@@ -454,7 +454,7 @@ say(
 # | Their mean | no other way of joining them was tried | once |
 # | The report's test for an ECG | other signals, and a tenth of these recordings, for how a poor ECG looks | once without its rules for wide and paced beats, and once with them. Those were set on `vfdb`, `mitdb` and noisy training recordings |
 # | The search for repeats | the training set | once |
-# | The test on Holter records | the trees' alarms in DS1 and the paced records in view. Adding Holter windows to their training did not help there, so we left them out | once |
+# | The test on Holter records | the trees' alarms in DS1 and the paced records in view. Adding Holter windows to their training did not help there, so we left them out | once without the report's rules for wide and paced beats, and once with them |
 #
 # </details>
 #
