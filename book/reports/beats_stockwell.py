@@ -231,7 +231,7 @@ run.grid(
 examples = {label: sample(in_ds1 & (y == label), 1)[0] for label in classes}
 show(
     beat_plots.images(examples, shown),
-    "A beat of each class, and its three images. Each image runs from dark at zero to yellow at its own peak.",
+    "A beat of each class, and its four images. Each image runs from dark at zero to yellow at its own peak.",
     alt="The STFT smears the QRS in time, Stockwell narrows it upwards, the optimised window leaves a small spot",
 )
 
@@ -258,9 +258,8 @@ show(
 #   beats are never thinned by class.
 # - They use *momentum*, which the paper does not mention: each step keeps nine tenths of the last.
 #
-# Comparing the transforms takes many more networks, so those are **narrow**. In the recorded run
-# they
-# have an eighth of the filters, and see one N beat in twelve. This page trains them only if you set
+# [Three more](#the-transforms-at-full-width) compare the transforms at that width. Our other readings
+# of the window take many networks, so those are **narrow**. In the recorded run they have an eighth of the filters, and see one N beat in twelve. This page trains them only if you set
 # `narrow = True`.
 
 # %% [markdown]
@@ -339,7 +338,7 @@ say(
 # mixed beats is above all four, so our guess is that it was computed in another way, such as each
 # class against the rest.
 #
-# Does the window matter? We train a narrow network on each of the three transforms.
+# Does the window matter? We train a narrow network with each of the four windows.
 
 # %%
 from ecglib.evaluation.cluster import made_by
@@ -523,7 +522,7 @@ say(
 )
 
 # %% [markdown]
-# ### The transforms at full width
+# ### The transforms at full width<span data-jupyter-id="the-transforms-at-full-width"></span>
 #
 # The paper's main finding is that its window beats the two plain ones on new people. So each of
 # those gets a network at full width, trained as the stored one was. A third network has the
@@ -1258,12 +1257,13 @@ show_table(
 # |---|---|---|
 # | The networks at full width | the paper's settings, after the narrow networks' scores on DS2 were known | once |
 # | The narrow networks | the same settings, cut down to the time that we had | once |
+# | The window within the beat | the black images and the low scores of the first search in view | once |
 # | The leak | the paper's Table 3 in view, as a guess at what could give it | once at each width |
 # | Our features and classifiers | about sixty variants on DS1, and the knowledge that most of record 232's beats are S | once on DS2; the one-lead model once on `svdb` |
 # | The model without the parts for 232 | our scores on DS2 in view, as a check on them | once on each |
 # | The simple baseline | 32 settings on DS1, after a plainer one had scored poorly on DS2 | once on each |
-# | The score over people | our scores on DS2 in view | – |
-# | The chain that ships, and our best | about fifteen variants, chosen by folds of `svdb` and DS1, so its scores on `svdb` flatter it. The synthetic fast runs came from studying record 865. The earlier models' errors in DS2 were known, and the rules for pauses and for faint marks were set with record 232 in view | once on DS2 and on the hand-held test part, after a trial of the code on an eighth of their records |
+# | The mean F1, and the score over people | our scores on DS2 in view | – |
+# | The chain that ships, and our best | about fifteen variants, chosen by folds of `svdb` and DS1, so its scores on `svdb` flatter it. The synthetic fast runs came from studying record 865. The earlier models' errors in DS2 were known, and the rules for pauses and for faint marks were set with record 232 in view | on DS2 and on the hand-held test part, once without the report's rules for gaps and for wide and paced beats and once with them, after a trial of the code on an eighth of their records |
 #
 # </details>
 
@@ -1279,11 +1279,11 @@ show_table(
 # | Beats at a record's end | not mentioned | kept, with the last sample repeated |
 # | Image | 120 × 30 × 3, from the magnitude | 120 frequencies and 30 times, scaled to a peak of 1, in three equal channels; no colour map |
 # | Outside the 400 samples | not mentioned | zero |
-# | Search for the window | maximises equation 3, as in Moukadem et al. (2015) | differential evolution; each parameter from 0 to 3; widths from 1/60 s to 2 s; on a random sample of DS1 |
+# | Search for the window | maximises equation 3, as in Moukadem et al. (2015) | differential evolution; each parameter from 0 to 3; widths from 1/60 s to 2 s, or to a sixth of the beat; on a random sample of DS1 |
 # | The window, on mixed beats | not given | the one fitted on DS1, which saw a few test beats but no label |
 # | Kernels and activations | not given for the convolutions | 3 × 3, padded, ReLU before batch normalisation |
 # | Pooling | 15 columns become 7, and 7 become 4 | the same: only the last pooling pads |
-# | Width, epochs and N beats | 64 filters, up to 100 epochs, all beats | the stored networks have 64 filters and the paper's stopping rule, and see one N beat in four an epoch. The narrow ones have [less of each](../manual/profiles.md) |
+# | Width, epochs and N beats | 64 filters, up to 100 epochs, all beats | the stored networks have 64 filters and the paper's stopping rule, and see one N beat in four an epoch; one more sees them all. The narrow ones have [less of each](../manual/profiles.md) |
 # | Folds on mixed beats | five, over the mixed recordings | five are drawn over beats, and the first is trained; `paper` trains all |
 # | SGD | a rate of 0.001 | batches of 32; momentum 0.9, but none in `paper` |
 # | Stopping early | possible above 98% | always, which ended the stored networks within a few epochs |

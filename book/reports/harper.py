@@ -1060,7 +1060,7 @@ say(
 # | Correlated features | one of a pair is dropped | the later one |
 # | Feature selection | described before the split | inside the pipeline: extra trees, keeping importances above half the mean |
 # | The classifiers' settings | not given | scikit-learn's defaults, but smaller forests in `quick` and in the reference run's sweep of held-out recordings |
-# | Random splits | 1,000 | as printed in `paper`; [fewer](../manual/profiles.md) otherwise |
+# | Random splits | 1,000 | 1,000 at 25 s, and 20 at each other length; in `paper`, 1,000 at all |
 # | Scores over many splits or folds | averaged | predictions are pooled, since one recording has only one class |
 # | Signal-to-noise ratio | no such test | the window's variance over the noise's. `nstdb`'s own tool measures the signal by its QRS height, so its decibels mean more noise than ours |
 #

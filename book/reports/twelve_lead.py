@@ -187,9 +187,8 @@ say(
 # above 0.2.
 #
 # Two such networks were trained at **full width** until that rule ended them, and the main figures
-# are theirs. The comparisons of rates and variants need many more, so those use **narrow**
-# networks,
-# with an eighth of the filters.
+# are theirs. Three more compare the rates and the losses. The other comparisons need many networks, so
+# those are **narrow**, with an eighth of the filters.
 #
 # ### The scores
 #
@@ -1324,7 +1323,9 @@ run.grid(
 # | Part | Designed with | Scored |
 # |---|---|---|
 # | VGG-ECG at full width | the paper's settings | once |
-# | The narrow networks | the same | twice; the variants learned PVC only the second time, and the rates were padded only then |
+# | The rate and the loss at full width, and the two regressions | the same, and the narrow networks' scores; the regressions were not tuned | once, on the held-out quarter |
+# | Our models for PTB-XL's own tasks | about 16 variants, all on fold 9, which also chooses among the five steps | once in fold 10, with the networks alone beside the choice, after a trial of the code on a sample of it |
+# | The narrow networks | the paper's settings | twice; the variants learned PVC only the second time, and the rates were padded only then |
 # | Our features, trees and networks | about 25 variants, all on fold 9 | twice, before and after they learned PVC. That change was made with their failure on Chapman's PVC in view, and VGG-ECG got it too |
 # | The rule that hedges | the knowledge that sinus rhythm is a rare label at Chapman, so that hospital is a kinder test than one of which we knew nothing | with three shares, on every set. The half was fixed before any test was scored |
 # | `measure_waves` | the odd records of `ludb`, after the errors of the plain landmarks on all its records were known | once on the even records |
@@ -1339,8 +1340,8 @@ run.grid(
 # | Point | The paper | This chapter |
 # |---|---|---|
 # | Data | all the Challenge's public sources | PTB-XL's folds 1 to 4 and 9, at 100 Hz; in `paper`, the comparison of rates takes all |
-# | Width | 64 filters in the first layer | 64 for the main figures, stored with 8 bits a weight; 8 for the comparisons, but 64 in `paper` |
-# | Length | 3,000 samples | the same for the comparison of rates; otherwise 10 s, with no padding |
+# | Width | 64 filters in the first layer | 64 for the main figures, stored with 8 bits a weight, and for the rate and the loss; 8 for the other comparisons, but 64 in `paper` |
+# | Length | 3,000 samples | the same for the comparisons of rates and losses; otherwise 10 s, with no padding |
 # | PVC | the scored codes only | the same under the paper's protocol; also PTB-XL's unscored code for the other networks |
 # | Pooling | average; no size given | pairs |
 # | Last step | not given | a mean over time, and one dense layer |
@@ -1348,6 +1349,7 @@ run.grid(
 # | First weights, batch | not given | He's scaling for ReLU; 32 recordings |
 # | Epochs | until five bring no gain; it took 21 | the same at full width; 15 at most for the narrow networks |
 # | First phase | CPSC, 18,000 samples | imitated on PTB-XL, in two of the five folds; `paper` has CPSC. A class is predicted if it is the likeliest, or above 0.5 |
+# | Baselines | the organisers' two, with hand-made features and a logistic regression | two of that kind, on our own measurements |
 # | Residual layers | not described | a path around each convolution but a block's first |
 # | Low-pass, normalisation | not described | 30 Hz; each lead of each recording to a z-score |
 # | Future work | augmentation, LSTM and attention | the first and the last; we tried no recurrent layer |
