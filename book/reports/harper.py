@@ -25,7 +25,7 @@
 # %% [markdown]
 # ## Findings
 #
-# - **Can we get the paper's number?** On the random split, our weighted F1 agrees, in a run that
+# - **Can we get the paper's number?** On its 1,000 random splits, our weighted F1 agrees, in a run that
 #   lacks one of the paper's 80 people. For heart failure alone we have twice its false positives.
 #   With recordings held out, we find less of the heart failure, and our F1 is near its own only
 #   because we then have fewer false positives.
@@ -305,9 +305,12 @@ run.table(
     "The same, as weighted means.",
 )
 say(
-    f"**Our run agrees with the paper:** a recorded F1 of {reference['paper_protocol.f1']:.3f}, "
-    f"against its {paper['metrics']['paper_protocol.f1']['value']:.3f}. As in the paper, 25 s "
-    "has the best median by a hair, and the scores scatter most at 120 s, where there are fewest windows.\n\n"
+    f"**Our run agrees with the paper:** over {len(spread['F1']['25']):,} splits, the recorded F1 is "
+    f"{reference['paper_protocol.f1']:.3f}, against its {printed['paper_protocol.f1']:.3f}. Single "
+    f"splits range from {min(spread['F1']['25']):.3f} to {max(spread['F1']['25']):.3f}, so the "
+    "authors were right to repeat theirs. From 20 s up the medians are all but equal, and we cannot "
+    "confirm that 25 s is the best length. As in the paper, the scores scatter most at 120 s, where "
+    "there are fewest windows.\n\n"
     "The paper does not say how useless a feature must be to be dropped, so we took the limit that "
     "suits it. Keeping only features of above-average importance would give "
     f"{reference['strict_selection.f1'].value:.3f}."
