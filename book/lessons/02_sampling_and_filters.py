@@ -153,7 +153,7 @@ lesson.expect(
 # filter**](../manual/glossary.md#notch-filter). A digital filter computes each output $y_n$ from
 # the latest inputs $x$ and its own earlier outputs:
 #
-# $$y_n = b_0 x_n + b_1 x_{n-1} + b_2 x_{n-2} - a_1 y_{n-1} - a_2 y_{n-2}$$
+# $$\begin{aligned} y_n = {} & b_0 x_n + b_1 x_{n-1} + b_2 x_{n-2} \\ & - a_1 y_{n-1} - a_2 y_{n-2} \end{aligned}$$
 #
 # SciPy's `lfilter(b, a, x)` runs this rule; `a` begins with a 1. Let $c = \cos(2\pi f / f_s)$.
 # Every sine wave of frequency $f$ obeys $x_n - 2c\,x_{n-1} + x_{n-2} = 0$, so the weights $b = (1,
