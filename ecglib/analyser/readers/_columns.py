@@ -149,7 +149,7 @@ def _wanted(sheet: Sheet, signals: list[int], lead: str) -> int:
     names, wanted = [sheet.channels[n].name for n in signals], lead.strip().casefold()
     if sheet.written and not lead.isdecimal():
         for column in signals:
-            spellings = (s for cell in sheet.written[column] for s in (cell, _bare(cell)))
+            spellings = (s for cell in sheet.heading(column) for s in (cell, _bare(cell)))
             if wanted in map(str.casefold, spellings):
                 return column
     if _named(names, lead) is None and re.fullmatch(r"\d{1,8}", lead) and int(lead) - 1 in signals:
@@ -196,7 +196,7 @@ def _kind_of(sheet: Sheet, column: int, timer: int | None, fs: float | None) -> 
     (name, unit), head = sheet.channels[column], sheet.heads[column]
     if looks_like_ecg(name) or millivolts_in(unit):
         return "ecg"
-    heading = " ".join(sheet.written[column][-1:]) if sheet.written else name
+    heading = " ".join(sheet.heading(column)[-1:])
     if seconds_in(unit) and _WORDS["duration"].search(heading) and not INTERVAL.search(heading):
         raise RecordingError(_SOMETHING_ELSE)
     if INTERVAL.search(name) or seconds_in(unit):
@@ -222,8 +222,8 @@ def _kind_of(sheet: Sheet, column: int, timer: int | None, fs: float | None) -> 
 
 def _check_guess(sheet: Sheet, column: int) -> None:
     """Many things have the size of intervals, so a list without their name must be like them."""
-    head, heading = sheet.heads[column], sheet.written[column] if sheet.written else []
-    is_foreign = _names_another_thing(heading) or sheet.is_daily
+    head = sheet.heads[column]
+    is_foreign = sheet.is_daily or (sheet.written and _names_another_thing(sheet.heading(column)))
     if len(head) < _FEWEST_GUESSED and (is_foreign or len(sheet.channels) > 2):
         raise RecordingError(
             "The table is too short to show that it holds RR intervals; if it does, give --kind rr."
@@ -248,7 +248,7 @@ def _as_intervals(
     times = None if timer is None else sheet.times(timer)[kept]
     rejected = None if sheet.rejects is None else sheet.read([sheet.rejects], None)[0][0][kept] > 0
     name, unit = sheet.channels[column]
-    if re.search("sample|tick", " ".join(sheet.written[column]) if sheet.written else name, re.I):
+    if re.search("sample|tick", " ".join(sheet.heading(column)), re.I):
         unit = unit or "samples" * bool(INTERVAL.search(name))
     return as_intervals(values[kept], unit, request, sheet.notes, times, rejected)
 

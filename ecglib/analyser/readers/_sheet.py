@@ -35,6 +35,10 @@ class Sheet:
     written: list[list[str]] = field(default_factory=list)  # the headings, which may name a person
     is_daily: bool = False  # each row has a date of its own
 
+    def heading(self, column: int) -> list[str]:
+        """The cells above a column, as they are written. Where a format has none, its name."""
+        return self.written[column] if self.written else [self.channels[column].name]
+
     def seconds_in(self, column: int) -> float | None:
         """How many seconds a column's unit is, if it says."""
         return 1 if column in self.clock_times else seconds_in(self.channels[column].unit)

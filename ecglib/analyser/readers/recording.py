@@ -90,7 +90,8 @@ def choose_lead(
     Where the names leave a choice, it falls on the first that has nearly the clearest heartbeats.
     """
     names = [channel.name for channel in channels]
-    choices = ", ".join(names[:20]) + ", …" * (len(names) > 20)
+    listed = [f"{at} ({n})" if names.count(n) > 1 else n for at, n in enumerate(names[:20], 1)]
+    choices = ", ".join(listed) + ", …" * (len(names) > 20)
     if wanted is not None:
         if (found := _named(names, wanted)) is not None:
             return found

@@ -115,3 +115,11 @@ def test_raw_counts_are_not_passed_off_as_millivolts(ecg_mv, tmp_path):
     read = read_recording(path, 360)
     assert (read.kind, read.calibrated) == ("ecg", False)
     assert np.corrcoef(read.signal_mv, ecg_mv)[0, 1] > 0.999
+
+
+def test_channels_that_share_a_name_are_offered_by_their_numbers(ecg_mv, tmp_path):
+    rows = [f"{mv},{2 * mv:.3f},{mv}" for mv in ecg_mv]
+    (path := tmp_path / "three.csv").write_text("\n".join(["ECG,ECG,V5", *rows]))
+    with pytest.raises(EcgError, match=r"one of 1 \(ECG\), 2 \(ECG\), V5,"):
+        read_recording(path, 360, "V1")
+    assert np.allclose(read_recording(path, 360, "2").signal_mv, 2 * ecg_mv)
