@@ -209,13 +209,20 @@ show_table(
 # %% jupyter={"source_hidden": true} tags=["remove-input"]
 wang = papers["heart_failure_rr"]["wang"]
 challenge = papers["twelve_lead"]
+benchmark = challenge["benchmark"]
 say(
     f"**Heart failure from 500 intervals.** {wang['work']} report an accuracy of "
     f"{wang['accuracy_500']['value']:.3f} on {wang['people']} held-out people. Our balanced "
     f"accuracy, on the same two databases, is {failure['best.accuracy_500']:.3f}.\n\n"
     "**Twelve leads.** The winner of the 2020 Challenge scored "
     f"{challenge['official']['winner']} on its hidden test. Our test sets are others, so we "
-    "have no place in that ranking. A benchmark on PTB-XL reaches a mean AUC of "
-    f"{challenge['benchmark_macro_auc']} in fold 10, with twice our training data and PTB-XL's "
-    f"own 71 labels. Ours, on the Challenge's labels, is {leads['best.fold10.macro_auc']:.3f}."
+    "have no place in that ranking.\n\n"
+    "**PTB-XL's own benchmark.** In fold 10, the best network of Strodthoff et al. has a mean AUC of "
+    f"{benchmark['superclass']['network']:.3f} on five superclasses, and {benchmark['all']['network']:.3f} "
+    f"on all 71 statements. Their average of six networks has {benchmark['superclass']['average']:.3f} and "
+    f"{benchmark['all']['average']:.3f}. On [the same two tasks](twelve_lead.ipynb#against-the-best-on-their-terms), "
+    "with half of their training data, our average of networks and trees has "
+    f"{leads['ptbxl.superclass.macro_auc']:.3f} and {leads['ptbxl.all.macro_auc'].value:.3f}. That is "
+    "level with them, and shows no lead. Without the trees, ours has "
+    f"{leads['ptbxl.superclass.networks_alone'].value:.3f} and {leads['ptbxl.all.networks_alone'].value:.3f}."
 )

@@ -35,7 +35,7 @@
 #   there.
 # - **What does better?** Betting on more than one way of naming a rhythm helps the paper's network
 #   as much as ours, at two new hospitals of three. Measuring what a doctor measures adds a little
-#   more.
+#   more. On [PTB-XL's own benchmark](#against-the-best-on-their-terms), that brings us level with the best.
 
 # %% tags=["parameters"]
 profile = "quick"
@@ -405,7 +405,20 @@ run.table(
     },
     "The score at full width, on the paper's input.",
 )
-# @@FULL@@
+say(
+    "**100 Hz is ahead of 50 Hz, but by far less than in the paper:** by "
+    f"{reference['full.table_1.lead']:.3f}, against its "
+    f"{paper['metrics']['full.table_1.lead']['value']}. Each network has one seed, and stopped by the "
+    f"paper's rule, after {reference['full.table_1.100hz.epochs'].value:.0f} and "
+    f"{reference['full.table_1.50hz.epochs'].value:.0f} epochs. We have one source of the "
+    "paper's four, so this does not refute its gap. The padding itself costs nothing here: the "
+    f"network at 100 Hz scores {reference['full.table_1.100hz'].value:.3f}, and the stored one, "
+    f"which has none, {reference['full.paper_protocol.score'].value:.3f}.\n\n"
+    "**The squared error fails, as the paper says.** From its first epoch, that network's held-out "
+    "loss did not move. It says sinus rhythm for every recording, which scores 0. Our guess is that "
+    "its sigmoids saturated, where the squared error has almost no gradient and the cross-entropy has "
+    "a large one. Another seed or a lower learning rate might escape that."
+)
 
 # %% [markdown]
 # ### Beside hand-made features
@@ -460,7 +473,14 @@ run.table(
     },
     "The score on the held-out quarter.",
 )
-# @@BASELINE@@
+say(
+    "**It depends on the features.** On the rhythm alone, a regression scores "
+    f"{reference['baseline.score'].value:.2f}, far behind the network, as the paper's baselines are. "
+    f"On all our measurements it scores {reference['baseline.all.score'].value:.2f}, and is a little "
+    f"ahead of the network's {reference['full.paper_protocol.score'].value:.2f}. That comparison "
+    "favours the regression: we chose the measurements on fold 9, part of which lies in this quarter, "
+    "and we did not tune the network."
+)
 
 # %% [markdown]
 # ### The first phase
@@ -659,8 +679,8 @@ say(
     f"residual layers add {reference['residual.lead.chapman.score'].value:+.2f}, the filter "
     f"{reference['low_pass.lead.chapman.score'].value:+.2f}, and thresholds by class "
     f"{reference['by_class.lead.chapman.score'].value:+.2f}. Normalising adds "
-    f"{reference['normalise.lead.chapman.score'].value:+.2f} there, but another seed adds "
-    f"{reference['another_seed.lead.chapman.score'].value:+.2f}."
+    f"{reference['normalise.lead.chapman.score'].value:+.2f} there. That may be real, but another "
+    f"seed alone moves the score at CPSC by {reference['another_seed.lead.cpsc.score'].value:+.2f}."
 )
 
 # %% [markdown]
@@ -1209,7 +1229,7 @@ show(
 # its patches lie on a T wave. A map shows what a network used, and not that it was right to.
 
 # %% [markdown]
-# ## Against the best, on their terms
+# ## Against the best, on their terms<span data-jupyter-id="against-the-best-on-their-terms"></span>
 #
 # [Strodthoff and colleagues](../manual/references.md#papers) keep a benchmark on PTB-XL, with its own
 # labels in place of the Challenge's. One task has all its 71 *statements*. Another has the five
@@ -1284,6 +1304,7 @@ for task in ("superclass", "all") if benchmark else ():
     run.keep(f"ptbxl.{task}.choice", choice)
     run.record(f"ptbxl.{task}.macro_auc", benchmark_aucs(ladder[choice], "fold10")[task])
     run.record(f"ptbxl.{task}.networks_alone", benchmark_aucs(ladder["averaged"], "fold10")[task])
+tasks = {"five superclasses": "superclass", "71 statements": "all"}
 steps = {
     "one network": "plain",
     "… with augmentation": "augmented",
@@ -1293,10 +1314,38 @@ steps = {
 }
 run.grid(
     {title: f"ptbxl.fold9.{name}" for title, name in steps.items()},
-    {"five superclasses": "superclass", "71 statements": "all"},
+    tasks,
     "Mean AUC in fold 9, which chooses.",
 )
-# @@BENCHMARK@@
+
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
+in_fold_10 = {
+    title: {
+        "the benchmark's best network": f"{paper['benchmark'][task]['network']:.3f}",
+        "its average of six networks": f"{paper['benchmark'][task]['average']:.3f}",
+        "our average of four": f"{reference[f'ptbxl.{task}.networks_alone']:.3f}",
+        "… and the trees: our choice": f"{reference[f'ptbxl.{task}.macro_auc']:.3f}",
+    }
+    for title, task in tasks.items()
+}
+show_table(
+    pd.DataFrame(in_fold_10),
+    "Recorded reference run. Mean AUC in fold 10. The benchmark's networks had twice our training data.",
+)
+say(
+    "In fold 9, augmentation helps both tasks. Pre-training adds a little on the 71 statements, and "
+    "nothing on the superclasses. Each step has one seed, so small gains may be chance. Both tasks "
+    "choose the last step.\n\n"
+    "**With half the data, our choice is level with the benchmark's best.** It is a little higher on both "
+    "tasks, but that shows no lead. For the superclasses, our interval holds the benchmark's figures. "
+    "For the 71 statements we can give no interval, since two of them have a single case in fold 10, and "
+    "[most draws of people lose a class](../manual/formats.md). Such rare classes make that mean unsteady: the "
+    "trees add "
+    f"{reference['ptbxl.all.macro_auc'].value - reference['ptbxl.all.networks_alone'].value:.3f} "
+    "to it in fold 10, and "
+    f"{reference['ptbxl.fold9.with_trees.all'].value - reference['ptbxl.fold9.averaged.all'].value:.3f} "
+    "in fold 9. **Without the trees, our networks are behind the benchmark's on the 71 statements.**"
+)
 
 # %% [markdown]
 # ## What is still not run
