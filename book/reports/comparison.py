@@ -219,7 +219,7 @@ say(
     "have no place in that ranking.\n\n"
     "**PTB-XL's own benchmark.** In fold 10, the best network of Strodthoff et al. has a mean AUC of "
     f"{benchmark['superclass']['network']:.3f} on five superclasses, and {benchmark['all']['network']:.3f} "
-    f"on all 71 statements. Their average of six networks has {benchmark['superclass']['average']:.3f} and "
+    f"on all 71 statements. Their average of several models has {benchmark['superclass']['average']:.3f} and "
     f"{benchmark['all']['average']:.3f}. On [the same two tasks](twelve_lead.ipynb#against-the-best-on-their-terms), "
     "with half of their training data, our average of networks and trees has "
     f"{leads['ptbxl.superclass.macro_auc']:.3f} and {leads['ptbxl.all.macro_auc'].value:.3f}. That is "

@@ -479,7 +479,7 @@ say(
     f"On all our measurements it scores {reference['baseline.all.score'].value:.2f}, and is a little "
     f"ahead of the network's {reference['full.paper_protocol.score'].value:.2f}. That comparison "
     "favours the regression: we chose the measurements on fold 9, part of which lies in this quarter, "
-    "and we did not tune the network."
+    "and we did not tune the network. In `quick` the regression has too few recordings to keep up."
 )
 
 # %% [markdown]
@@ -1322,8 +1322,8 @@ run.grid(
 in_fold_10 = {
     title: {
         "the benchmark's best network": f"{paper['benchmark'][task]['network']:.3f}",
-        "its average of six networks": f"{paper['benchmark'][task]['average']:.3f}",
-        "our average of four": f"{reference[f'ptbxl.{task}.networks_alone']:.3f}",
+        "its average of several models": f"{paper['benchmark'][task]['average']:.3f}",
+        "our average of four networks": f"{reference[f'ptbxl.{task}.networks_alone']:.3f}",
         "… and the trees: our choice": f"{reference[f'ptbxl.{task}.macro_auc']:.3f}",
     }
     for title, task in tasks.items()
