@@ -29,11 +29,12 @@
 # - **Can we get the paper's number?** Not in our smaller run, which lacks most of its training data. On
 #   mixed beats we find most S beats, but make about four times its errors.
 # - **Does it hold for new people?** The paper reports that it does. Our smaller runs find few S
-#   beats there, which is no refutation: they also have our own search for the window. The hard case is record 232, whose premature beats come too late for the previous R
+#   beats there with any of its three transforms, which is no refutation: the search for the window is
+#   our own. The hard case is record 232, whose premature beats come too late for the previous R
 #   peak to be in their image.
-# - **What does better?** Comparing each beat with its own recording. For S beats a linear model on
-#   such comparisons does as well as our forests, with more false positives. Parts of ours were
-#   designed with record 232 in mind. [The model that ships](#the-model-that-ships) learns from more
+# - **What does better?** Comparing each beat with its own recording. A linear model on such
+#   comparisons does about as well as our forests, once we take out the parts that we designed with
+#   record 232 in mind. [The model that ships](#the-model-that-ships) learns from more
 #   people and from noise, and is scored with its own beat detector.
 
 # %% tags=["parameters"]
@@ -213,7 +214,7 @@ shown = {titles[name]: window for name, window in windows.items()}
 show(
     beat_plots.widths(shown | {"this page's search": found}),
     "The width of each window.",
-    alt="The STFT's width is flat, Stockwell's falls with frequency, and the optimised one rises",
+    alt="The STFT's width is flat, Stockwell's falls with frequency, and the optimised one rises, but less far within the beat",
 )
 
 # %% jupyter={"source_hidden": true} tags=["remove-input"]
@@ -232,14 +233,15 @@ examples = {label: sample(in_ds1 & (y == label), 1)[0] for label in classes}
 show(
     beat_plots.images(examples, shown),
     "A beat of each class, and its four images. Each image runs from dark at zero to yellow at its own peak.",
-    alt="The STFT smears the QRS in time, Stockwell narrows it upwards, the optimised window leaves a small spot",
+    alt="The STFT smears the QRS in time, Stockwell narrows it upwards, the optimised window leaves a small spot, and the one within the beat a taller one",
 )
 
 # %% [markdown]
 # The reference run's search turns Stockwell's rule upside down; this page's short one stops at a
 # poorer window. A beat's energy lies mostly in one brief event below 20 Hz, so a narrow window
 # there gathers it into a few columns, and a wide one above fades out the rest. The image is more
-# concentrated. Whether it is more *useful* is another question.
+# concentrated. The window within the beat rises too, but it keeps about four times as much brightness
+# above 20 Hz. Whether either is more *useful* is another question.
 #
 # ### The network
 #
@@ -387,10 +389,12 @@ run.grid(
     "Narrow networks on mixed beats, beside one half of the paper's Table 3.",
 )
 say(
-    "Among narrow networks the three transforms are alike. The optimised window's accuracy "
-    f"less the plain one's is {reference['mixed.lead.accuracy']:+.3f}, and for S beats the "
-    f"difference is {reference['mixed.lead.s_sensitivity']:+.2f}. With one seed each, one fold "
-    "and an eighth of the filters, that is no test of the paper's ranking."
+    "Among narrow networks, the windows are alike in accuracy: the optimised one's less the plain "
+    f"one's is {reference['mixed.lead.accuracy']:+.3f}. It finds fewer S beats, by "
+    f"{-reference['mixed.lead.s_sensitivity'].value:.2f}, and the window within the beat wins back "
+    f"{reference['mixed.within_beat.gain.s_sensitivity'].value:.2f} of that. But training the same "
+    "network on another processor moved its figure as far. With one seed each, one fold and an "
+    "eighth of the filters, this is no test of the paper's ranking."
 )
 
 # %% [markdown]
@@ -511,13 +515,17 @@ say(
     f"beat {reference['ds2.per_beat.s_sensitivity'].value:.3f}. Its accuracy less the plain "
     f"transform's is {reference['ds2.lead.accuracy']:+.3f}. With one seed each and an eighth "
     "of the filters, these runs cannot rank the transforms.\n\n"
+    "**A window within the beat changes little.** Against the optimised one, it changes the "
+    f"sensitivity for S by {reference['ds2.within_beat.gain.s_sensitivity']:+.3f}, and the mean F1 "
+    f"of the four classes by {reference['ds2.within_beat.gain.macro_f1']:+.3f}. So the black part of "
+    "our images is not why we miss the S beats, and the networks at full width keep the first window.\n\n"
     "We could not train on INCART, we have not seen the paper's code, and its search may "
     "differ from ours. So these runs count neither for its claim nor against it.\n\n"
     "Of our runs, only the leak finds as many S beats, "
     f"{reference['full.ds2.per_class.s_sensitivity'].value:.3f} at full width. That is no "
     "evidence about the paper. Any leak of the label would score that well, and ours does not "
     "match the paper's row: it makes about a tenth as many errors, and yet finds fewer F "
-    "beats. The next two sections show how such a leak works, and why the task is hard "
+    "beats. Two later sections show how such a leak works, and why the task is hard "
     "without it."
 )
 
@@ -526,7 +534,8 @@ say(
 #
 # The paper's main finding is that its window beats the two plain ones on new people. So each of
 # those gets a network at full width, trained as the stored one was. A third network has the
-# optimised window, and sees every N beat in each epoch, as the paper's does.
+# optimised window, and sees every N beat in each epoch, as the paper's does. That one is nearest to
+# the paper, so it gives our headline for new people.
 
 # %%
 from sklearn.base import clone
@@ -567,6 +576,20 @@ run.grid(
     },
     table_3,
     "At full width, trained on DS1 and tested on DS2. The paper's networks also learned from INCART.",
+)
+found_by = {name: reference[f"full.ds2.{name}.s_sensitivity"].value for name in full_size}
+say(
+    "**At full width, we cannot tell the three transforms apart.** The STFT finds "
+    f"{found_by['stft']:.2f} of the S beats, the plain transform {found_by['stockwell']:.2f}, and "
+    f"the optimised one {reference['full.ds2.optimised.s_sensitivity'].value:.2f}. The first two "
+    "are near the paper's own rows. But the optimised window's lead in accuracy over the plain one is "
+    f"{reference['full.ds2.lead_over_stockwell.accuracy']:+.3f}, where the paper has "
+    f"{printed['ds2.lead.accuracy']:+.3f}.\n\n"
+    "**Seeing every N beat does not bring the S beats.** That network finds "
+    f"{reference['full.ds2.every_beat.s_sensitivity']:.3f} of them. It has fewer false positives, "
+    f"and so an accuracy of {reference['full.ds2.every_beat.accuracy'].value:.3f}. The stopping rule "
+    f"ended it after {reference['full.ds2.every_beat.epochs'].value:.0f} epochs. Each of these "
+    "networks has one seed, and none had INCART."
 )
 
 # %% [markdown]
@@ -912,6 +935,7 @@ run.record("one_lead.lead_over_plain.s_f1_without_232", score_gain(*pair, "f1", 
 models = {
     "always N": "trivial.ds2",
     "the paper's method, rebuilt": "full.ds2.optimised",
+    "… the best of its four networks": "strongest.ds2",
     "simple baseline": "simple.ds2",
     "ours, without the parts for 232": "plain.ds2",
     "ours, one lead": "one_lead.ds2",
@@ -935,7 +959,13 @@ run.table(
     "How far our one-lead model is ahead, on the same draws of people. In quick, few people have enough S beats among the network's sample, so its first row says little.",
 )
 say(
-    "**Our one-lead model beats our rebuild of the network, but on S beats it does not beat "
+    "**Without the parts for record 232, our model is ahead of the best network, and level with the "
+    f"simple baseline.** Its mean F1 is {reference['plain.ds2.macro_f1'].value:.2f}, against "
+    f"{reference['strongest.ds2.macro_f1'].value:.2f}, a lead of "
+    f"{reference['plain.lead_over_strongest.macro_f1']:+.2f}. The baseline has "
+    f"{reference['simple.ds2.macro_f1'].value:.2f}, though its own lead over that network, "
+    f"{reference['simple.lead_over_strongest.macro_f1']:+.2f}, could be chance.\n\n"
+    "**Our whole one-lead model beats our rebuild of the network, but on S beats it does not beat "
     "the simple baseline.** Over the people with twenty S beats or more, its recorded F1 is "
     f"{reference['one_lead.ds2.s_f1_by_person'].value:.2f}. The rebuild has "
     f"{reference['full.ds2.optimised.s_f1_by_person'].value:.2f}, and the baseline "
@@ -1166,7 +1196,8 @@ say(
     "**The chain finds most V beats in either lead, and fewer S beats.** In the first lead of "
     f"`svdb` its F1 is {reference['shipped.svdb.v_f1']:.2f} for V and "
     f"{reference['shipped.svdb.s_f1']:.2f} for S. Most of the S beats that it misses there are "
-    "called N, and a few people have many of them. DS2's F1 for S again rests on record 232.\n\n"
+    "called N, and a few people have many of them. DS2's F1 for S again rests on record 232. "
+    f"Of DS2's F beats it finds only {reference['shipped.ds2.f_sensitivity'].value:.2f}.\n\n"
     f"Of normal hand-held recordings, {reference['shipped.hand_held.normal_with_v'].value:.1%} "
     "get a V beat. The price is that "
     f"{reference['shipped.hand_held.normal_unsure'].value:.1%} of their beats get `?`. In `svdb`, "
@@ -1207,7 +1238,7 @@ say(
     f"{reference['best.lead.s_f1_by_person']:+.2f}, could be chance, and F1 for V changes by "
     f"{reference['best.lead.v_f1']:+.2f}. **It loses the F beats**, which are rare in `svdb`: it finds "
     f"{reference['best.ds2.f_sensitivity'].value:.2f} of them, where the model from DS1 "
-    f"finds {reference['two_leads.ds2.f_sensitivity'].value:.2f}."
+    f"finds {reference['two_leads.ds2.f_sensitivity'].value:.2f}. So its mean F1 is the lower of the two."
 )
 
 # %% [markdown]
