@@ -389,8 +389,8 @@ run.grid(
     "Narrow networks on mixed beats, beside one half of the paper's Table 3.",
 )
 say(
-    "Among narrow networks, the windows are alike in accuracy: the optimised one's less the plain "
-    f"one's is {reference['mixed.lead.accuracy']:+.3f}. It finds fewer S beats, by "
+    "Among narrow networks, the windows are alike in accuracy: the optimised one differs from the plain "
+    f"one by {reference['mixed.lead.accuracy']:+.3f}. It finds fewer S beats, by "
     f"{-reference['mixed.lead.s_sensitivity'].value:.2f}, and the window within the beat wins back "
     f"{reference['mixed.within_beat.gain.s_sensitivity'].value:.2f} of that. But training the same "
     "network on another processor moved its figure as far. With one seed each, one fold and an "
@@ -518,7 +518,7 @@ say(
     "**A window within the beat changes little.** Against the optimised one, it changes the "
     f"sensitivity for S by {reference['ds2.within_beat.gain.s_sensitivity']:+.3f}, and the mean F1 "
     f"of the four classes by {reference['ds2.within_beat.gain.macro_f1']:+.3f}. So the black part of "
-    "our images is not why we miss the S beats, and the networks at full width keep the first window.\n\n"
+    "our images is probably not why we miss the S beats, and the networks at full width keep the first window.\n\n"
     "We could not train on INCART, we have not seen the paper's code, and its search may "
     "differ from ours. So these runs count neither for its claim nor against it.\n\n"
     "Of our runs, only the leak finds as many S beats, "
