@@ -32,6 +32,15 @@ def read_model(path: Path, layout: dict[Any, Any]) -> dict[str, Any]:
     return stored
 
 
+def shortened(value: Any) -> Any:
+    """The same numbers, with the whole ones as integers. Each node of a tree has one or more."""
+    if isinstance(value, dict):
+        return {key: shortened(part) for key, part in value.items()}
+    if isinstance(value, list):
+        return [shortened(part) for part in value]
+    return int(value) if isinstance(value, float) and value.is_integer() else value
+
+
 def add_checksum(path: Path) -> None:
     """Put a checksum at the head of a model's file that has just been written."""
     content = path.read_bytes()

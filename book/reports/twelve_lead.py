@@ -684,7 +684,7 @@ say(
 )
 
 # %% [markdown]
-# ### What a reader measures
+# ### What a reader measures<span data-jupyter-id="what-a-reader-measures"></span>
 #
 # To see what differs between the hospitals, we need measurements that neither set of labellers
 # made. Some diagnoses are *defined* by a measurement, so we measure the rate, the axis, the
@@ -1250,6 +1250,7 @@ show(
 
 # %%
 from ecglib.data.cache import fetch
+from ecglib.papers.sallem.held_out import ptb_xl_statements
 
 benchmark = benchmark_networks > 0 and not run.source.simulated
 if benchmark:

@@ -9,7 +9,7 @@ from pathlib import Path
 from filelock import FileLock
 from nbformat import NotebookNode
 
-from ecglib._model_files import add_checksum
+from ecglib._model_files import add_checksum, shortened
 from ecglib.data._downloads import Downloads
 from ecglib.data.cohorts import Files
 from ecglib.data.source import open_source
@@ -172,5 +172,5 @@ def _save(project: Project, chapter: str, profile: str, data: str, execution: Ex
         shipped = project.root / "ecglib/analyser/models/trained" / f"{chapter}.json"
         beside = project.results / f"{chapter}.model.json"
         path = shipped if shipped.parent.is_dir() else beside
-        write_json(path, execution.model)
+        write_json(path, shortened(execution.model))
         add_checksum(path)

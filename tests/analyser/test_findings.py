@@ -11,7 +11,7 @@ from ecglib.analyser.readers.recording import Recording
 from ecglib.analyser.summary import RhythmWindow
 from ecglib.data.cohorts import TWELVE_LEADS
 from ecglib.data.diagnoses import CLASSES
-from ecglib.data.simulator import simulate_ecg, textbook_beat
+from ecglib.data.simulator import simulate_beats, simulate_ecg, textbook_beat
 from ecglib.papers.sallem.recordings import load_recordings
 from tests.analyser.measure import annotated_hrv
 
@@ -46,7 +46,10 @@ def test_a_few_noisy_seconds_do_not_silence_it():
         0, 0.5, round(4 * ECG_FS)
     )
     found = analyse(lead, ECG_FS)
-    assert (found.af_probability < 0.5, found.beat_classes["V"]) == (True, 0)
+    beats = simulate_beats("nsrdb", "16265")
+    (ventricular_s,) = beats.time_s[(beats.symbols == "V") & (beats.time_s < 30)]
+    assert ventricular_s > 20  # clear of the noise
+    assert (found.af_probability < 0.5, found.beat_classes["V"]) == (True, 1)
     assert found.beat_classes["N"] >= 20
 
 
