@@ -208,12 +208,15 @@ titles["within_beat"] = "within the beat"
 # %% jupyter={"source_hidden": true} tags=["remove-input"]
 from dataclasses import asdict
 
+from ecglib.papers.belguermi.stockwell import Window
+
 run.keep("window", asdict(found))
 run.keep("window_within_beat", asdict(windows["within_beat"]))
 shown = {titles[name]: window for name, window in windows.items()}
+shown[titles["within_beat"]] = Window(**reference.details["window_within_beat"])
 show(
     beat_plots.widths(shown | {"this page's search": found}),
-    "The width of each window.",
+    "The width of each window. The one within the beat is the recorded run's.",
     alt="The STFT's width is flat, Stockwell's falls with frequency, and the optimised one rises, but less far within the beat",
 )
 
@@ -225,7 +228,7 @@ for name, window in (windows | {"found": found}).items():
 run.grid(
     {"concentration": "concentration", "brightest pixel above 20 Hz": "above_20_hz"},
     {title: name for name, title in (titles | {"found": "each run's own search"}).items()},
-    "Means over beats of DS1. A pixel's brightness is a share of its image's peak.",
+    "Means over beats of DS1. A pixel's brightness is a share of its image's peak. Each run searches for its own window within the beat.",
 )
 
 # %% jupyter={"source_hidden": true} tags=["remove-input"]

@@ -67,7 +67,7 @@ def in_words(by_title: Mapping[str, Sequence[Track]]) -> str:
 
 
 def _draw_scores(axes: Axes, line: float, scores: Mapping[str, Estimate]) -> None:
-    """The lowest has its number to the left of them all, and the highest to the right."""
+    """The highest has its number on the right, and the lowest on the left if there is room."""
     for whose, score in scores.items():
         marker, colour, size = _LOOKS[whose]
         inside = "none" if marker == "o" else colour
@@ -75,8 +75,9 @@ def _draw_scores(axes: Axes, line: float, scores: Mapping[str, Estimate]) -> Non
     ranked = sorted(scores.keys() - {"trivial baseline"}, key=lambda w: (-scores[w].value, w))
     ends = [end for whose in ranked for end in astuple(scores[whose]) if not np.isnan(end)]
     blind = scores["trivial baseline"].value if "trivial baseline" in scores else -np.inf
-    ends += [blind] * bool(min(ends) - 0.22 < blind < min(ends))  # or a number would cover it
     sides = [(max(ends) + 0.04, "left"), (min(ends) - 0.04, "right")]
+    if len(ranked) > 1 and min(ends) - 0.22 < blind < min(ends):  # the number would seem its own
+        sides = [(max(ends) + 0.24, "left"), (max(ends) + 0.04, "left")]
     for whose, (place, side) in zip(ranked, sides, strict=False):
         score, colour = scores[whose], _LOOKS[whose][1]
         axes.hlines(line, score.low, score.high, color=colour, linewidth=2, alpha=0.5)
