@@ -278,7 +278,7 @@ show(figure, "Two beats under three windows.")
 # beat. The optimised window does the opposite of Stockwell's: it widens as the frequency rises, so
 # the spike's high frequencies fade. It even grows wider than the beat. [The
 # report](../reports/beats_stockwell.ipynb) also tries one that fits within the beat. Those pictures
-# are brighter at the top, but a network does no better with them on new people.
+# fade less, but a network does no better with them on new people.
 #
 # Does the difference hold for all of this person's beats? We take column 15 of Stockwell's picture,
 # which is next to the R peak, and measure its mean frequency. Your `blur` measures the spread of
