@@ -878,7 +878,8 @@ final["simple"] = out_of_fold(LinearBaseline(), few_features, y[: len(few_featur
 # %% [markdown]
 # Our headline is the **mean F1 of the four classes**, which counts every miss and every false positive
 # in everyone. In it we set the model *without* the parts for record 232 against the best of our fair
-# networks at full width. That network is picked by its score on DS2, which favours it.
+# networks at full width. That network is picked by its score on DS2, which favours it. Without those parts our
+# model finds no more S beats than that network, so its lead is mostly in the other classes.
 #
 # A score over all S beats follows whoever has most of them, and in DS2 that is record 232. So we also
 # give a **score over people**: the F1 for S of each person who has twenty S beats or more, averaged.

@@ -64,7 +64,7 @@ say(
     f"{failure['both_leaks.sensitivity'].value:.3f}.\n\n"
     "- **Belguermi et al.** An S beat is a premature beat from the heart's upper chambers. Our "
     "network had the full width, but lacked the database INCART, which holds "
-    "most of the paper's training beats, and its stopping rule ended its training after "
+    "most of the paper's training beats. The one for new people met the stopping rule after "
     f"{beats['full.ds2.every_beat.epochs'].value:.0f} epochs. One person has "
     f"{beats['record_232.share_of_s'].value:.0%} of the new people's S beats.\n\n"
     "- **Rosa et al.** With recordings held out, our F1 is near the paper's, but from other "
