@@ -161,7 +161,7 @@ if found and found.kind == "ecg":
 # other beat, healthy or not, and `?` is one whose shape could not be judged. The letters can be
 # wrong, so look before you go on. Is there one mark on every beat, and none between them? In the
 # example's ten seconds, the cardiologists' annotations show several mistakes. Each V is really a
-# fusion beat, and so are three of the beats marked N. The `?` is noise, and the S after it is a
+# fusion beat, and so are two of the beats marked N. The `?` is noise, and the S after it is a
 # normal beat.
 #
 # A [**Holter**](../manual/glossary.md#holter-monitor) report counts ventricular beats by how they
