@@ -117,9 +117,9 @@ say(
 # ## The paper's protocol
 #
 # The paper enlarges the small classes with SMOTE, and then draws ten stratified folds over all the
-# segments, real and synthetic. It trains until the loss settles. We do the same, and our stored
-# network is that of the first fold. The `paper` [profile](../manual/profiles.md) trains the other
-# nine too.
+# segments, real and synthetic. It trains until the loss settles. We do the same. Our stored
+# network is that of the first fold, and the `paper` [profile](../manual/profiles.md) trains the
+# other nine too. That takes hours, so we show its **recorded paper run**, which gives the verdict.
 
 # %%
 from ecglib.evaluation.folds import out_of_fold
@@ -128,7 +128,8 @@ from ecglib.evaluation.splits import person_folds, random_folds
 from ecglib.papers.botros.network import RRNetwork
 
 X_all, y_all, people_all = smote_everything(X, y, people, seed=0)
-(_, held_out), *more_folds = random_folds(y_all, 10, seed=0)[:segment_folds_run]
+segment_folds = random_folds(y_all, 10, seed=0)[:segment_folds_run]
+(_, held_out), *more_folds = segment_folds
 settled = run.network("heart_failure_rr.paper_protocol")
 rows, said = held_out, settled.predict(X_all[held_out])
 
@@ -166,27 +167,53 @@ def pin(name, network, segments, rows):
 
 
 # %% jupyter={"source_hidden": true} tags=["remove-input"]
+from sklearn.metrics import balanced_accuracy_score
+
 record_oversampled("paper_protocol", settled, rows, said)
 run.record("paper_protocol.folds", segment_folds_run)
+in_fold = [np.isin(rows, test) for _, test in segment_folds]
+by_fold = [balanced_accuracy_score(y_all[rows[each]], said[each]) for each in in_fold]
+run.keep("paper_protocol.sensitivity_by_fold", by_fold)
 pin("paper_protocol", settled, X_all, held_out)
 run.rehearse("heart_failure_rr.paper_protocol")
-run.table(
-    {
-        "sensitivity": "paper_protocol.sensitivity",
-        "specificity": "paper_protocol.specificity",
-        "accuracy, each class against the rest": "paper_protocol.one_vs_rest_accuracy",
-        "share of segments in the right class": "paper_protocol.accuracy",
-    },
-    "The paper's protocol. The first three rows are means over the four classes. Brackets hold 95% intervals.",
-)
+scored = {
+    "sensitivity": "paper_protocol.sensitivity",
+    "specificity": "paper_protocol.specificity",
+    "accuracy, each class against the rest": "paper_protocol.one_vs_rest_accuracy",
+    "share of segments in the right class": "paper_protocol.accuracy",
+}
 
 # %% jupyter={"source_hidden": true} tags=["remove-input"]
-claimed = paper["metrics"]["paper_protocol.sensitivity"]["value"]
-accuracy = paper["metrics"]["paper_protocol.one_vs_rest_accuracy"]["value"]
+from ecglib.runner.project import find_project
+from ecglib.runner.results import read_results, results_path
+
+printed = {name: figure["value"] for name, figure in paper["metrics"].items()}
+claimed = printed["paper_protocol.sensitivity"]
+paper_run = results_path(find_project().results, "heart_failure_rr", "paper")
+if paper_run.exists():  # this very page has to record it first
+    ten_folds = read_results(paper_run)
+    beside = {
+        title: (printed.get(name, "–"), f"{ten_folds[name]:.4f}") for title, name in scored.items()
+    }
+    show_table(
+        pd.DataFrame(beside, index=["paper", "recorded paper run"]).T,
+        "All ten folds. The first three rows are means over the four classes. Brackets hold 95% intervals.",
+    )
+    each = ten_folds.details["paper_protocol.sensitivity_by_fold"]
+    say(
+        "Over the ten folds, our sensitivity is "
+        f"{ten_folds['paper_protocol.sensitivity']:.3f}, against the paper's {claimed:.3f}. Single "
+        f"folds range from {min(each):.3f} to {max(each):.3f}."
+    )
+
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
+run.table(
+    scored, "The same scores on this page, and in the reference run, which has the first fold."
+)
+accuracy = printed["paper_protocol.one_vs_rest_accuracy"]
 loss = settled.loss_curve_
 say(
-    "**Our run agrees with the paper.** The recorded run has a sensitivity of "
-    f"{reference['paper_protocol.sensitivity']:.3f}, against the paper's {claimed:.3f}. Its "
+    "In the first fold, the "
     f"training loss fell from {loss[0]:.2f} to {loss[-1]:.3f} in {len(loss)} epochs, and by "
     f"{loss[-6] - loss[-1]:.3f} in the last five, as the learning rate neared zero.\n\n"
     "Accuracy *against the rest* asks four yes-or-no questions of each segment: is it normal, is it "
@@ -208,15 +235,12 @@ say(
 
 # %% jupyter={"source_hidden": true} tags=["remove-input"]
 earlier = pd.DataFrame(paper["earlier"], dtype=object).set_index("work").rename_axis(None)
-printed = [
-    paper["metrics"][f"paper_protocol.{name}"]["value"]
-    for name in ("one_vs_rest_accuracy", "sensitivity", "specificity")
-]
+columns = ("one_vs_rest_accuracy", "sensitivity", "specificity")
 earlier.loc["Botros et al. 2023"] = [
     "normal or NYHA I–III",
     "100 intervals, CNN",
     "10 folds",
-    *printed,
+    *(printed[f"paper_protocol.{name}"] for name in columns),
 ]
 show_table(
     earlier.fillna("–"),
