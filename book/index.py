@@ -38,7 +38,10 @@ from ecglib.runner.project import find_project
 
 use_style()
 found = findings(find_project().results)
-caption = "Each verdict says how near our run was to the printed one, and what came out."
+caption = (
+    "Each verdict says how near our run was to the printed one, and what came out. A line that is "
+    "“as printed” comes from a longer run, with all the paper's settings."
+)
 show(summary.tracks(found), caption, summary.in_words(found), recorded=True)
 
 # %% [markdown]

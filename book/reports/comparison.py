@@ -54,7 +54,10 @@ for chapter, reason in left_out.items():
 
 # %% jupyter={"source_hidden": true} tags=["remove-input"]
 found = claims.findings(folder)
-caption = "The papers' own figures, and our rebuilds."
+caption = (
+    "The papers' own figures, and our rebuilds. A line that is “as printed” comes from a recorded "
+    "paper run."
+)
 show(summary.tracks(found), caption, summary.in_words(found), recorded=all_reference)
 beats, harper, leads = (runs[name] for name in ("beats_stockwell", "harper", "twelve_lead"))
 rhythm, failure = runs["rhythm_emd"], runs["heart_failure_rr"]
@@ -162,7 +165,7 @@ say(markdown_table({links[c]: {k: p["about"][k] for k in columns} for c, p in pa
 # ## What it took to rebuild
 #
 # "People" counts those on whom we tested the paper's method as new. "Parameters" are the weights of
-# our rebuild at the paper's full width. The cost is that of the chapter's whole recorded run, with our
+# our rebuild at the paper's full width. The cost is that of the chapter's whole reference run, with our
 # own models and the training of stored networks. It is rough: folds that ran side by side may be
 # counted one after the other, and the machine had other work.
 

@@ -67,7 +67,8 @@ run.findings(
 #
 # The networks are [stored](../manual/networks.md), at the paper's full width. To be fast, this page
 # asks some of them about a sample of the rows. Each table also shows the **recorded reference run**
-# of this same notebook, on all the rows. Our conclusions rest on that run.
+# of this same notebook, on all the rows. Our conclusions rest on that run, and on a longer one for
+# the paper's ten folds.
 
 # %% [markdown]
 # ## The data<span data-jupyter-id="the-data"></span>
@@ -792,7 +793,7 @@ say(
 #
 # | Part | Designed with | Scored |
 # |---|---|---|
-# | The paper's protocol | the paper's settings | twice: after 36 epochs, when it fell a little short, and after 100, which favours the paper |
+# | The paper's protocol | the paper's settings | twice: after 36 epochs, when it fell a little short, and after 100, which favours the paper. Both were on the first fold; the other nine were scored once |
 # | Arms A, B and C | the same, and as many epochs as we had time for | twice, after 36 epochs and after 20, with the same conclusion |
 # | The network on two classes | the paper's layers, and 12 epochs; nothing was tuned | once on each pair of databases |
 # | Our features and classifiers | some three dozen variants, a small convolutional network among them, by cross-validation on these same 83 people. Only the last choice is nested, which favours us | once with ten folds, once with the networks' four, and once on `nsrdb` and `chfdb` |
@@ -812,12 +813,12 @@ say(
 # | Marks `~` and `\|` | not mentioned | not beats, so skipped |
 # | Z-score | of the segments | each segment by its own mean and deviation. One z-score over all segments also fits the text; it would keep the size of the variation, and we did not try it |
 # | Kernel | "13" in our machine-extracted text, probably 1 × 3 with the sign lost | 3; without padding, 13 runs out of samples; `kernel` is a parameter |
-# | Stored weights | not described | 8 bits each, and scored as stored |
+# | Stored weights | not described | 8 bits each, and scored as stored. The nine other folds of the paper run are not stored, and are scored as trained |
 # | Padding | not in its text; our copy lacks Figure 1, which draws the network and may give the padding and the kernel | none |
 # | Balance | SMOTE | the same on four classes; on two, healthy segments are dropped |
 # | Optimiser | not given | Adam, with a rate that rises to 0.002 and falls to zero along a cosine. Short trials of 0.001 and 0.003 reached about the same training loss |
 # | Epochs | until the loss settles | 100 under the paper's protocol; 20 in the three arms; 12 on two classes |
-# | Folds of arms A and B | ten | ten are drawn, and the first is trained; under the paper's protocol, `paper` trains all |
+# | Folds | ten | all ten in the paper run; in the reference run, and in arms A and B, ten are drawn and the first is trained |
 # | Training size in arm C | no such arm | three quarters of the people, where A and B have nine tenths of the segments |
 # | 95% intervals in arm A | none | a synthetic segment counts for the person with the nearest real one |
 # | Beat times, for our models | no such models | rounded to 128 Hz, because `chfdb` is timed at 250 Hz and the rest at 128 |

@@ -127,6 +127,8 @@ class Run:
             groups.setdefault("Our model's lead over the rebuild, on new people", []).append(track)
         is_recorded = runs[0].profile == "reference" and runs[0].data == "real"
         caption = "A verdict says how near our run was to the printed one, and what came out."
+        if results_path(folder, chapter, "paper").exists():
+            caption += " A line that is “as printed” comes from the recorded paper run."
         figure, alt = summary.tracks(groups), f"{alt}. {summary.in_words(groups)}"
         show(figure, caption, alt, recorded=is_recorded)
         if runs[0].data == "real":
