@@ -26,9 +26,10 @@
 #
 # ## What we found
 #
-# We could run the papers only in part, and our scores match only some of theirs. Three of our five
-# rebuilds score far lower when the people in the test are new to the model. Models that measure what a doctor would measure often
-# do better on new people, but not always.
+# We ran one paper as printed, and got its number. The other four we could run only in part, and our
+# scores match only some of theirs. Three of our five rebuilds score far lower when the people in the
+# test are new to the model. Models that measure what a doctor would measure often do better on new
+# people, but not always.
 
 # %% jupyter={"source_hidden": true} tags=["remove-input"]
 from ecglib.notebook import show, use_style

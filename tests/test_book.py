@@ -249,6 +249,20 @@ def test_heart_failure_metrics_follow_from_the_stored_counts():
     assert external == pytest.approx(results["best.external_auc"].value)
 
 
+def test_the_paper_run_scores_each_segment_once_in_ten_folds_and_gives_the_verdict():
+    whole, first = (recorded("heart_failure_rr", name) for name in ("paper", "reference"))
+    settings = first.provenance["parameters"] | BOOK.overrides("heart_failure_rr", "paper")
+    assert whole.provenance["parameters"] == settings | {"profile": "paper"}
+    assert whole.details["networks"] == first.details["networks"]
+    counted = Tally.from_json(whole.details["paper_protocol"])
+    assert counted.confusion.sum(axis=1).tolist() == [whole["segments.normal"].value] * 4
+    by_fold = whole.details["paper_protocol.sensitivity_by_fold"]
+    assert (len(by_fold), by_fold[0]) == (10, first["paper_protocol.sensitivity"].value)
+    ((_, verdict),) = claims.verdicts(BOOK.results, first)
+    assert verdict.run == "as printed"
+    assert vars(verdict.ours) == pytest.approx(vars(counted.score("sensitivity")))
+
+
 def test_segment_counts_are_within_five_percent_of_the_papers():
     results, paper = recorded("heart_failure_rr", "reference"), paper_figures("heart_failure_rr")
     for name in ("segments.normal", "segments.I", "segments.II", "segments.III"):

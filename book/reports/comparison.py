@@ -63,7 +63,7 @@ beats, harper, leads = (runs[name] for name in ("beats_stockwell", "harper", "tw
 rhythm, failure = runs["rhythm_emd"], runs["heart_failure_rr"]
 say(
     "- **Botros et al.** The paper reports no test on new people. Our network trained for 100 epochs "
-    "under its protocol, and for 20 on new people. After 20, its protocol gives "
+    "in each of its ten folds, and for 20 on new people. After 20, one fold of its protocol gives "
     f"{failure['both_leaks.sensitivity'].value:.3f}.\n\n"
     "- **Belguermi et al.** An S beat is a premature beat from the heart's upper chambers. Our "
     "network had the full width, but lacked the database INCART, which holds "

@@ -22,8 +22,8 @@
 # %% [markdown]
 # ## Findings
 #
-# - **Can we get the paper's number?** Our run agrees with it, with the paper's network at full width,
-#   on the first of its ten folds.
+# - **Can we get the paper's number?** Yes. We reproduce it with the paper's network at full width,
+#   on all ten of its folds.
 # - **Does it hold for new people?** No, and the paper does not say that it would. Most of the fall
 #   comes from oversampling before the split. A smaller part comes when we hold people out, which
 #   also leaves fewer to learn from. We found no model that grades new people well.
@@ -120,7 +120,8 @@ say(
 # The paper enlarges the small classes with SMOTE, and then draws ten stratified folds over all the
 # segments, real and synthetic. It trains until the loss settles. We do the same. Our stored
 # network is that of the first fold, and the `paper` [profile](../manual/profiles.md) trains the
-# other nine too. That takes hours, so we show its **recorded paper run**, which gives the verdict.
+# other nine too. That is too slow for this page, so we show its **recorded paper run**, which gives
+# the verdict.
 
 # %%
 from ecglib.evaluation.folds import out_of_fold
@@ -202,9 +203,13 @@ if paper_run.exists():  # this very page has to record it first
     )
     each = ten_folds.details["paper_protocol.sensitivity_by_fold"]
     say(
-        "Over the ten folds, our sensitivity is "
-        f"{ten_folds['paper_protocol.sensitivity']:.3f}, against the paper's {claimed:.3f}. Single "
-        f"folds range from {min(each):.3f} to {max(each):.3f}."
+        "**The paper's number is reproduced.** Over the ten folds, our sensitivity is "
+        f"{ten_folds['paper_protocol.sensitivity'].value:.3f}, against the paper's {claimed:.3f}. So "
+        f"close a match is partly luck: single folds range from {min(each):.3f} to {max(each):.3f}, "
+        "and the paper gives no optimiser or number of epochs. We lengthened our training after "
+        "seeing the first fold's score. The other nine, which played no part in that choice, "
+        f"average {np.mean(each[1:]):.3f}. They took roughly "
+        f"{ten_folds.provenance['seconds'] / 3600:.0f} hours in all, on cores that had other work too."
     )
 
 # %% jupyter={"source_hidden": true} tags=["remove-input"]
