@@ -192,10 +192,13 @@ from ecglib.runner.results import read_results, results_path
 printed = {name: figure["value"] for name, figure in paper["metrics"].items()}
 claimed = printed["paper_protocol.sensitivity"]
 paper_run = results_path(find_project().results, "heart_failure_rr", "paper")
+
+# %% jupyter={"source_hidden": true} tags=["remove-input"]
 if paper_run.exists():  # this very page has to record it first
     ten_folds = read_results(paper_run)
     beside = {
-        title: (printed.get(name, "–"), f"{ten_folds[name]:.4f}") for title, name in scored.items()
+        title: (f"{printed[name]:.4f}" if name in printed else "–", f"{ten_folds[name]:.4f}")
+        for title, name in scored.items()
     }
     show_table(
         pd.DataFrame(beside, index=["paper", "recorded paper run"]).T,
